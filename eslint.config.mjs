@@ -1,0 +1,41 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+/** Keeps imports pointing one way; docs/architecture.md draws the same picture. */
+function mayNotImport(files, folders) {
+  const patterns = [
+    {
+      regex: `(^|/)(${[...folders, 'nodes'].join('|')})(/|$)`,
+      message: 'Imports point one way: see docs/architecture.md.',
+    },
+    { regex: '^@?node-red', message: 'The library never imports Node-RED.' },
+  ];
+  return { files: [files], rules: { 'no-restricted-imports': ['error', { patterns }] } };
+}
+
+export default defineConfig(
+  { ignores: ['dist', 'resources', '.demo', '.cache'] },
+  js.configs.recommended,
+  typescript.configs.recommended,
+  { languageOptions: { globals: globals.node }, rules: { eqeqeq: ['error', 'smart'] } },
+  { files: ['test/**'], languageOptions: { globals: globals.mocha } },
+  {
+    files: ['lib/**/*.ts', 'nodes/**/*.ts'],
+    extends: [typescript.configs.strictTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
+      '@typescript-eslint/no-unnecessary-condition': ['error', { allowConstantLoopConditions: true }],
+      '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
+    },
+  },
+  mayNotImport('lib/*.ts', []),
+  mayNotImport('lib/profiles/**', ['mail']),
+  mayNotImport('lib/storage/**', ['profiles', 'transports', 'mail', 'vcard']),
+  mayNotImport('lib/obex/**', ['profiles', 'storage', 'transports', 'mail', 'vcard']),
+  mayNotImport('lib/transports/**', ['profiles', 'storage', 'obex', 'mail', 'vcard']),
+  mayNotImport('lib/{mail,vcard,text}/**', ['profiles', 'storage', 'obex', 'transports']),
+);

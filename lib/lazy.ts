@@ -1,0 +1,31 @@
+import { messageOf, ObexError } from './errors';
+
+/** Defers work, such as loading a charset table, until its result is first needed. A failure is tried again. */
+export function lazy<Value>(load: () => Value): () => Value {
+  let value: Value | undefined;
+  return () => (value ??= load());
+}
+
+/** Loads a package on first use, so that it costs nothing at start-up. */
+export function lazyPackage<Exports>(name: string): () => Exports {
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- import() cannot be synchronous
+  return lazy(() => require(name) as Exports);
+}
+
+/** As lazyPackage, for one that may not have installed. `feature` is what then cannot work, such as "USB". */
+export function optionalPackage<Exports>(name: string, feature: string): () => Exports {
+  const load = lazyPackage<Exports>(name);
+  return () => {
+    try {
+      return load();
+    } catch (cause) {
+      const reason = messageOf(cause).split('\n', 1).join('');
+      throw new ObexError(
+        'OBEX_PACKAGE_MISSING',
+        `${feature} needs the package "${name}", which did not load (${reason}). ` +
+          `Run "npm install ${name}" in your Node-RED user folder, then restart Node-RED.`,
+        { cause },
+      );
+    }
+  };
+}
