@@ -1,0 +1,57 @@
+import type { Transport } from '../transport';
+import { listPorts } from './discover';
+import { PhoneModes } from './handshake';
+import { borrowPort } from './link';
+import { listenOn } from './listener';
+import { openPort, type Port } from './port';
+import { handshakeSetting, type LineSettings, lineSettings } from './settings';
+
+export const serial: Transport = {
+  async connect(settings, { signal }) {
+    const line = lineSettings(settings);
+    const handshake = handshakeSetting(settings);
+    signal.throwIfAborted();
+    const port = await openLine(line);
+    const phone =
+      handshake === 'none' ? undefined : new PhoneModes(port, handshake, `${line.path} at ${line.baud} baud`);
+    const release = async (): Promise<void> => {
+      await phone?.leaveObex();
+      await port.close();
+    };
+    try {
+      await phone?.enterObex(signal);
+      signal.throwIfAborted();
+    } catch (error) {
+      await release();
+      throw error;
+    }
+    return borrowPort(port, line, release);
+  },
+
+  async listen(settings, options) {
+    const line = lineSettings(settings);
+    return listenOn(await openLine(line), line, options);
+  },
+
+  async discover() {
+    return (await listPorts()).map(({ path, stablePath = path, name }) => ({
+      transport: 'serial',
+      address: path,
+      ...(name && { name }),
+      services: [],
+      link: { transport: 'serial', path: stablePath },
+    }));
+  },
+};
+
+async function openLine(line: LineSettings): Promise<Port> {
+  const port = await openPort(line);
+  try {
+    // Both are up already, and many ports (a pty, a USB gadget) refuse to have them set.
+    if (!line.lines.dtr || !line.lines.rts) await port.setLines(line.lines);
+    return port;
+  } catch (error) {
+    await port.close();
+    throw error;
+  }
+}
