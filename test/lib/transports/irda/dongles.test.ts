@@ -1,0 +1,71 @@
+import assert from 'node:assert/strict';
+import { seededBytes } from '../../../support/files';
+import { linked, room } from './support/links';
+
+/** A dongle that resets at the end of a low pulse on one line, and steps at the end of one on the other. */
+function counter(reset, step, speeds) {
+  let [index, before] = [2, { dtr: true, rts: true }];
+  return {
+    get baud() {
+      return speeds[index % speeds.length];
+    },
+    setLines(lines) {
+      assert.ok(lines.dtr || lines.rts, 'The dongle lost its power.');
+      if (lines[reset] && !before[reset]) index = 0;
+      if (lines[step] && !before[step]) index++;
+      before = lines;
+    },
+  };
+}
+
+const MODELS = {
+  'actisys-220l': () => counter('dtr', 'rts', [9600, 19200, 57600, 115200]),
+  'actisys-220l-plus': () => counter('dtr', 'rts', [9600, 19200, 57600, 115200, 38400]),
+  litelink: () => counter('rts', 'dtr', [115200, 57600, 38400, 19200, 9600]),
+  'esi-9680': () => ({
+    baud: 115200,
+    setLines({ dtr, rts }) {
+      this.baud = dtr ? (rts ? 115200 : 19200) : 9600;
+    },
+  }),
+};
+
+describe('IrDA dongles, as simulated', () => {
+  for (const [dongle, reached] of Object.entries({
+    plain: [9600, 19200, 38400, 57600, 115200],
+    'actisys-220l': [9600, 19200, 19200, 57600, 115200],
+    'actisys-220l-plus': [9600, 19200, 38400, 57600, 115200],
+    'esi-9680': [9600, 19200, 19200, 19200, 115200],
+    litelink: [9600, 19200, 38400, 57600, 115200],
+  })) {
+    it(`${dongle} reaches each of its speeds, and returns to 9600`, async () => {
+      for (const [index, baud] of ['9600', '19200', '38400', '57600', '115200'].entries()) {
+        const dongles = { a: MODELS[dongle]?.(), b: MODELS[dongle]?.() };
+        const { beam, near, far, carry, close } = await linked({
+          dongles,
+          client: { dongle, baud },
+          server: { dongle },
+        });
+        assert.deepEqual(await carry(near, far, seededBytes(3000)), seededBytes(3000));
+        assert.equal(beam.log.at(-1).baud, reached[index]);
+        assert.equal(beam.log.filter(({ frame }) => frame.type === 'SNRM').length, 1);
+        await close(near, far);
+        await beam.clock.pass(100);
+        assert.equal(beam.lines.get('b').speed, 9600);
+      }
+    });
+  }
+
+  it('names the dongle setting when a dongle stays at 9600, and works at that speed', async () => {
+    const { listen, connect } = room({ dongles: { a: { baud: 9600 } } });
+    await listen();
+    await assert.rejects(connect(), { code: 'OBEX_LINK_LOST', message: /silent at 115200.*"dongle"/ });
+    assert.equal((await connect({ baud: 9600 })).peer.name, 'Receiver');
+  });
+
+  it('frees a port that has no modem lines', async () => {
+    const { beam, listen } = room();
+    await assert.rejects(listen({ dongle: 'actisys-220l' }), { code: 'OBEX_UNSUPPORTED' });
+    assert.deepEqual(beam.openPorts, []);
+  });
+});
