@@ -63,6 +63,7 @@ export function decodeText(bytes: Uint8Array, charset = ''): string {
 }
 
 function canonicalName(charset: string): string {
+  if (charset === 'utf-8') return 'utf8';
   const name = charset.toLowerCase().replace(/[^a-z0-9]/g, '');
   return ALIASES.get(name) ?? name;
 }
@@ -75,12 +76,16 @@ function decodeAs(buffer: Buffer, name: string): string | undefined {
   if (name === 'utf16be') return swapPairs(buffer).toString('utf16le');
   if (/^(iso8859|windows125)\d+$/.test(name) && isAscii(buffer)) return buffer.toString('latin1');
   try {
-    // iconv-lite has no charset that shifts by escape sequences.
-    if (/^(cs)?iso2022jp|^cp5022[01]$/.test(name)) return new TextDecoder('iso-2022-jp').decode(buffer);
-    return iconv().decode(buffer, name);
+    return /^(cs)?iso2022jp|^cp5022[01]$/.test(name) ? decodeIso2022Jp(buffer) : iconv().decode(buffer, name);
   } catch {
     return undefined;
   }
+}
+
+/** iconv-lite lacks it. TextDecoder takes two shifts in a row for an error, and joined pieces of text have them. */
+function decodeIso2022Jp(buffer: Buffer): string {
+  const joined = buffer.toString('latin1').replaceAll('\x1b(B\x1b', '\x1b').replaceAll('\x1b(J\x1b', '\x1b');
+  return new TextDecoder('iso-2022-jp').decode(Buffer.from(joined, 'latin1'));
 }
 
 function swapPairs(buffer: Buffer): Buffer {

@@ -1,0 +1,122 @@
+// The first step of lenient parsing: where one entry of a list ends and the next begins.
+import { skipRoute } from './addr-spec';
+import type { Repair } from './address';
+import type { Entry, Field } from './field';
+import { isAddressField } from './header-block';
+import type { Kind } from './scanner';
+
+export interface LooseEntry extends Entry {
+  /** The index of the last `<`, or -1. */
+  open: number;
+  /** Whether it has an `@` outside quotes and comments. */
+  hasAt: boolean;
+  /** The separator after it. `>` means that there was none: the next entry began straight after the brackets. */
+  endedBy: Kind;
+}
+
+export class EntrySplitter {
+  readonly entries: LooseEntry[] = [];
+  hasGroup = false;
+  readonly #lastComma: number;
+  readonly #lastSemicolon: number;
+  #entry = this.#begin(0, []);
+  #group?: { name: string; repairs: Repair[] };
+  /** The index of the next token that shows an address, kept so that many colons cost one search. */
+  #nextAddress = 0;
+
+  constructor(private readonly field: Field) {
+    const { tokens } = field;
+    this.#lastComma = tokens.findLastIndex(({ kind }) => kind === ',');
+    this.#lastSemicolon = tokens.findLastIndex(({ kind }) => kind === ';');
+    for (let index = 0; index < tokens.length;) index = this.#step(index);
+    this.#end(tokens.length, ',');
+  }
+
+  /** Returns the index to go on from. */
+  #step(index: number): number {
+    const kind = this.field.kind(index);
+    const entry = this.#entry;
+    if (kind === '<') return this.#brackets(index);
+    if (kind === '@' || kind === 'link') entry.hasAt = true;
+    else if (kind === ':') this.#colon(index);
+    else if (kind === ',') this.#end(index, kind);
+    else if (kind === ';') this.#semicolon(index);
+    else if (kind === '\n') {
+      entry.repairs.push('line-break');
+      const nameGoesOn = index > entry.from && !entry.hasAt && entry.open < 0 && this.field.kind(index + 1) === '<';
+      if (!nameGoesOn) this.#end(index, kind);
+    }
+    return index + 1;
+  }
+
+  #brackets(open: number): number {
+    const { field } = this;
+    const inside = { from: skipRoute(field, open + 1), to: field.tokens.length };
+    this.#entry.open = open;
+    inside.to = field.find(inside, '<', '>');
+    if (field.kind(inside.to) !== '>') return inside.from;
+    const at = field.find(inside, '@', 'link');
+    if (at === inside.to) return inside.to + 1;
+    // RFC 7103 7.1.5: in <a@x, b@y> the comma separates. In <a,b@y> it must not, or b@y would be made up.
+    if (field.find({ from: at, to: inside.to }, ',', ';', '\n') < inside.to) return at;
+    this.#entry.hasAt = true;
+    let next = inside.to;
+    while (field.kind(next) === '>') next++;
+    if (!',;\n'.includes(field.kind(next))) this.#end(next, '>');
+    return next;
+  }
+
+  #semicolon(index: number): void {
+    const endsGroup = this.#group !== undefined;
+    if (!endsGroup) this.#entry.repairs.push('semicolon');
+    this.#end(index, ';');
+    this.#group = undefined;
+    if (endsGroup && this.field.kind(index + 1) !== ',') this.#entry.repairs.push('missing-comma');
+  }
+
+  #colon(index: number): void {
+    const { field } = this;
+    const { from, hasAt, open, repairs } = this.#entry;
+    if (index === from || hasAt || open >= 0) return;
+    const startsLine = from === 0 || field.kind(from - 1) === '\n';
+    if (startsLine && index === from + 1 && isAddressField(field.source({ from, to: index }))) {
+      this.#group = undefined;
+      this.#entry = this.#begin(index + 1, ['field-name']);
+      return;
+    }
+    const wellFormed = !this.#group && index < this.#lastSemicolon;
+    if (!wellFormed && this.#isInName(index)) return;
+    const groupRepairs: Repair[] = wellFormed ? [] : ['unclosed-group'];
+    this.#group = { name: field.name({ from, to: index }, groupRepairs), repairs: [...new Set(groupRepairs)] };
+    this.hasGroup = true;
+    this.#entry = this.#begin(index + 1, repairs);
+  }
+
+  /** `Alert: pump room <a@x>` is a name. `Team: Ann <a@x>, Bob <b@x>` is a group that lacks its semicolon. */
+  #isInName(colon: number): boolean {
+    const { field } = this;
+    if (this.#nextAddress <= colon) {
+      this.#nextAddress = field.find({ from: colon, to: field.tokens.length }, '<', '@', 'link');
+    }
+    const named = field.kind(this.#nextAddress) === '<' && this.#nextAddress > colon + 1;
+    return named && (this.#group !== undefined || this.entries.length > 0 || this.#lastComma < this.#nextAddress);
+  }
+
+  #begin(from: number, repairs: Repair[]): LooseEntry {
+    return { from, to: from, group: undefined, repairs, open: -1, hasAt: false, endedBy: ',' };
+  }
+
+  #end(to: number, endedBy: Kind): void {
+    const entry = this.#entry;
+    const isEmpty = to === entry.from;
+    // What was wrong with an empty entry is told on the next one.
+    this.#entry = this.#begin(endedBy === '>' ? to : to + 1, isEmpty ? entry.repairs.slice(-2) : []);
+    if (endedBy === '>') this.#entry.repairs.push('missing-comma');
+    if (isEmpty) return;
+    entry.to = to;
+    entry.endedBy = endedBy;
+    entry.group = this.#group?.name;
+    if (this.#group) entry.repairs.push(...this.#group.repairs);
+    this.entries.push(entry);
+  }
+}

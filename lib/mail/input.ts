@@ -1,0 +1,148 @@
+// Finds the addresses in whatever a flow has at hand: text, bytes, header blocks, and the objects of other packages.
+import { ObexError } from '../errors';
+import { NO_ADDRESS, type Address, type AddressError, type AddressList } from './address';
+import { decodeHeaderBytes, isAddressField, MAX_BLOCK_LENGTH, readHeaderBlock } from './header-block';
+import { parseMessageField } from './message-field';
+import { parseAddressList } from './parse';
+import { oneLine } from './syntax';
+
+export const RULES = ['lenient', 'strict', 'symbian'] as const;
+
+export interface InputOptions {
+  rules: (typeof RULES)[number];
+  /** The header fields to read, in lower case and in the order wanted. Empty for the usual ones. */
+  fields: readonly string[];
+  /** Read only the first of those fields that is there, so that a recipient never stands in for a broken sender. */
+  firstFieldOnly?: boolean;
+  /** Of bytes that are not UTF-8. */
+  charset?: string;
+}
+
+/** `field` names the header field that it came from, if it came from one. */
+export interface Findings {
+  addresses: (Address & { field?: string })[];
+  errors: (AddressError & { field?: string })[];
+}
+
+/** What the objects around a text say about the addresses in it. */
+interface Context {
+  depth: number;
+  field?: string;
+  group?: string;
+  alias?: string;
+  comment?: string;
+}
+
+const USUAL_FIELDS = ['from', 'to', 'cc', 'bcc'];
+const MAX_DEPTH = 12;
+
+export function readAddresses(input: unknown, options: InputOptions): Findings {
+  const reader = new InputReader(options);
+  reader.read(input, { depth: 0 });
+  return reader.findings;
+}
+
+function textOf(value: unknown): string {
+  return typeof value === 'string' ? oneLine(value) : '';
+}
+
+class InputReader {
+  readonly findings: Findings = { addresses: [], errors: [] };
+
+  constructor(private readonly options: InputOptions) {}
+
+  read(input: unknown, outer: Context): void {
+    const context = { ...outer, depth: outer.depth + 1 };
+    if (context.depth > MAX_DEPTH)
+      throw new ObexError('OBEX_BAD_INPUT', 'The input is nested too deeply to hold addresses.');
+    if (input == null) this.#fail('', NO_ADDRESS, context);
+    else if (typeof input === 'string') this.#text(input, context);
+    else if (input instanceof Uint8Array)
+      this.#text(Buffer.from(input.buffer, input.byteOffset, input.length), context);
+    else if (Array.isArray(input)) for (const item of input) this.read(item, context);
+    else if (typeof input !== 'object' || !this.#object(input as Record<string, unknown>, context)) {
+      const kind = typeof input === 'object' ? 'an object without an address field' : `a ${typeof input}`;
+      const reason = `Addresses cannot be read from ${kind}. Give text, a Buffer, an array, or a header of the email node.`;
+      if (outer.depth === 0) throw new ObexError('OBEX_BAD_INPUT', reason);
+      this.#fail(typeof input === 'number' ? String(input) : '', reason, context);
+    }
+  }
+
+  #text(input: string | Buffer, context: Context): void {
+    const { fields, charset } = this.options;
+    const mayBeBlock = context.field === undefined && context.alias === undefined;
+    const block = mayBeBlock ? readHeaderBlock(input, { alsoKnown: fields, charset }) : undefined;
+    if (block === 'too-long') {
+      this.#fail('', `The header block is longer than the limit of ${MAX_BLOCK_LENGTH} characters.`, context);
+    } else if (block) {
+      this.#fields(block, context);
+    } else {
+      // No more is decoded than it takes to see that the text is too long.
+      const text =
+        typeof input === 'string' ? input : decodeHeaderBytes(input.subarray(0, MAX_BLOCK_LENGTH + 4), charset);
+      this.#add(this.#parse(text), context);
+    }
+  }
+
+  /** Tells whether the object is of a known kind. */
+  #object(input: Record<string, unknown>, context: Context): boolean {
+    const { name, address, email, emails, group, value } = input;
+    if (Array.isArray(group)) {
+      this.read(group, { ...context, group: textOf(name) });
+    } else if (typeof address === 'string') {
+      // From mailparser, which has decoded the name, and leaves the address empty where it found none.
+      if (address) this.read(address, { ...context, alias: textOf(name) });
+      else this.#fail(textOf(name), NO_ADDRESS, context);
+    } else if (typeof email === 'string') {
+      const own = { alias: textOf(input.alias ?? name), comment: textOf(input.comment), group: textOf(group) };
+      this.read(email, { ...context, ...own });
+    } else if (Array.isArray(emails)) {
+      this.read(emails, { ...context, alias: textOf(name) });
+    } else if (Array.isArray(value) || typeof value === 'string') {
+      this.read(value, context);
+    } else {
+      const fields = Object.entries(input).map(([key, value]) => ({ name: key.toLowerCase(), value }));
+      if (!fields.some(({ name }) => isAddressField(name) || this.options.fields.includes(name))) return false;
+      this.#fields(fields, context);
+    }
+    return true;
+  }
+
+  #fields(fields: { name: string; value: unknown }[], context: Context): void {
+    const present = new Set(fields.map(({ name }) => name));
+    const wanted = this.options.fields.length > 0 ? this.options.fields : USUAL_FIELDS;
+    let chosen = wanted.filter((name) => present.has(name));
+    if (chosen.length === 0 && wanted === USUAL_FIELDS) chosen = [...present].filter(isAddressField);
+    if (chosen.length === 0) this.#fail('', `The header has no field named ${wanted.join(' or ')}.`, context);
+    for (const field of this.options.firstFieldOnly ? chosen.slice(0, 1) : chosen) {
+      for (const { name, value } of fields) if (name === field && value !== '') this.read(value, { ...context, field });
+    }
+  }
+
+  #parse(text: string): AddressList {
+    const { rules } = this.options;
+    return rules === 'symbian' ? parseMessageField(text) : parseAddressList(text, { strict: rules === 'strict' });
+  }
+
+  #fail(text: string, reason: string, context: Context): void {
+    this.#add({ addresses: [], errors: [{ text, position: 0, reason }] }, context);
+  }
+
+  #add({ addresses, errors }: AddressList, { field, group, alias, comment }: Context): void {
+    const place = field === undefined ? {} : { field };
+    const known = { ...(alias && { alias }), ...(comment && { comment }), ...(group && { group }), ...place };
+    for (const address of addresses) this.findings.addresses.push(Object.assign(address, known));
+    for (const error of errors) this.findings.errors.push(Object.assign(error, place));
+  }
+}
+
+export function toLowerCase<Found extends Address>(address: Found): Found {
+  const { email, local, domain } = address;
+  return { ...address, email: email.toLowerCase(), local: local.toLowerCase(), domain: domain.toLowerCase() };
+}
+
+/** Keeps the first of each email, whatever its case. */
+export function withoutDuplicates<Found extends Address>(addresses: Found[]): Found[] {
+  const seen = new Set<string>();
+  return addresses.filter(({ email }) => seen.size < seen.add(email.toLowerCase()).size);
+}

@@ -1,0 +1,109 @@
+// Lenient reading of one entry that shows a "<" or an "@".
+import { isFault, readAddrSpec, skipRoute } from './addr-spec';
+import { notAllowed, type Fault } from './address';
+import type { LooseEntry } from './entries';
+import type { AddrSpec, Entry, Field, Span } from './field';
+
+/** What people put between or before addresses, and is no name: a bullet, a slash, "and". */
+const CONJUNCTION = /^(?:and|or|[-*•/|&+>])$/;
+
+/** The address is what the last brackets hold. Whatever stands before them is the name, even if it has an `@`. */
+export function readBracketed(field: Field, entry: LooseEntry): void {
+  const { from, to, open, repairs } = entry;
+  const close = field.find({ from: open, to }, '>');
+  const inside = { from: Math.min(skipRoute(field, open + 1), close), to: close };
+  const spec = readAddrSpec(field, trimStrays(field, inside, entry));
+  if (isFault(spec)) {
+    field.reject(entry, spec);
+    return;
+  }
+
+  let nameEnd = open;
+  while (nameEnd > from && field.kind(nameEnd - 1) === '<') nameEnd--;
+  // Outlook writes a link inside the brackets: Ann <ann@x<mailto:ann@x>>
+  if (to - close > 1) nameEnd = field.find({ from, to: nameEnd }, '<');
+  if (to - close !== 1 || nameEnd < open) repairs.push('unbalanced-bracket');
+  if (nameEnd > from && field.kind(nameEnd - 1) === '\n') nameEnd--;
+  field.accept(entry, spec, field.name({ from, to: nameEnd }, repairs));
+}
+
+/** An entry without brackets: one address, or else addresses and names with only spaces between them. */
+export function readBare(field: Field, entry: LooseEntry): void {
+  const whole = readAddrSpec(field, entry);
+  if (!isFault(whole)) field.accept(entry, whole, '');
+  else readSpaced(field, entry);
+}
+
+function readSpaced(field: Field, entry: Entry): void {
+  const words = splitAtSpaces(field, entry);
+  const lastWithAt = words.findLastIndex((word) => hasAt(field, word));
+  let from = entry.from;
+  for (const [index, word] of words.entries()) {
+    if (!hasAt(field, word)) continue;
+    const part: Entry = { from, to: word.to, group: entry.group, repairs: [...new Set(entry.repairs)] };
+    const spec = readWord(field, word, part, words[index + 1]);
+    if (from > entry.from) part.repairs.push('missing-comma');
+    const name = { from, to: word.from };
+    const isNamed = from < word.from && !CONJUNCTION.test(field.source(name));
+    if (from < word.from) part.repairs.push(isNamed ? 'missing-brackets' : 'stray-character');
+    if (!isFault(spec)) field.accept(part, spec, isNamed ? field.name(name, part.repairs) : '');
+    else {
+      if (index === lastWithAt) part.to = entry.to;
+      field.reject(part, spec);
+    }
+    from = part.to;
+  }
+  if (from < entry.to) readTrailingText(field, { from, to: entry.to });
+}
+
+/** In `ann@exam ple.com` and `ann. lee@x`, the space is inside an address: neither half is one. */
+function readWord(field: Field, word: Span, part: Entry, next: Span | undefined): AddrSpec | Fault {
+  const spec = readAddrSpec(field, trimStrays(field, word, part));
+  if (isFault(spec) || !next || hasAt(field, next)) return spec;
+  const cutShort = !spec.domain.includes('.') || /^[\w-]*\.[a-z]{2}/.test(field.source(next));
+  return cutShort ? notAllowed(field.text, field.token(word.to - 1).end, 'in a domain') : spec;
+}
+
+/** Text that follows an address with no separator: its name if it has none, punctuation, or else an error. */
+export function readTrailingText(field: Field, span: Span): void {
+  const address = field.addresses.at(-1);
+  const { start, gap } = field.token(span.from);
+  const followsAddress = address !== undefined && address.start > (field.errors.at(-1)?.position ?? -1);
+  if (followsAddress && !/[\p{L}\p{N}]/u.test(field.source(span))) {
+    field.takeFlaws(span.to);
+    address.repairs = [...new Set([...address.repairs, 'stray-character' as const])];
+  } else if (followsAddress && !address.alias && gap !== 'none') {
+    const repairs = [...address.repairs, ...field.takeFlaws(span.to).map(({ repair }) => repair)];
+    address.alias = field.name(span, repairs);
+    address.repairs = [...new Set([...repairs, 'name-after-address' as const])];
+  } else field.reject(span, { position: start, reason: 'This text follows an address, but is not one.' });
+}
+
+function hasAt(field: Field, span: Span): boolean {
+  return field.find(span, '@', 'link') < span.to;
+}
+
+function splitAtSpaces(field: Field, { from, to }: Span): Span[] {
+  const words: Span[] = [];
+  for (let index = from + 1, start = from; index <= to; index++) {
+    if (index < to && field.token(index).gap !== 'space') continue;
+    words.push({ from: start, to: index });
+    start = index;
+  }
+  return words;
+}
+
+/** Drops lone quotes, brackets and control characters from both ends. */
+function trimStrays(field: Field, span: Span, { repairs }: Entry): Span {
+  const isStray = (index: number): boolean => {
+    const { kind, start, end } = field.token(index);
+    return (kind === 'stray' && end === start + 1) || kind === '>' || kind === ':';
+  };
+  let { from, to } = span;
+  while (from < to && isStray(from)) from++;
+  while (from < to && isStray(to - 1)) to--;
+  if (to - from < span.to - span.from) {
+    repairs.push(field.kind(span.to - 1) === '>' ? 'unbalanced-bracket' : 'stray-character');
+  }
+  return { from, to };
+}
