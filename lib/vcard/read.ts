@@ -1,0 +1,79 @@
+import { ObexError } from '../errors';
+import { decodeText, detectUnicode } from '../text/charset';
+import type { Contact } from './contact';
+import { toContact } from './fields';
+import { splitCards } from './lines';
+import { decodeRaw, readProperty, type Property, type Source } from './property';
+
+export interface ReadOptions {
+  /** For values that name no CHARSET and are not UTF-8. Without it, they are read as windows-1252. */
+  charset?: string;
+}
+
+/** A card or a line that was passed over. */
+export interface CardError {
+  text: string;
+  /** Counted from 1. */
+  line: number;
+  reason: string;
+}
+
+export const MAX_VCARD_SIZE = 32 * 1024 * 1024;
+
+export function checkSize(size: number): void {
+  if (size <= MAX_VCARD_SIZE) return;
+  throw new ObexError(
+    'OBEX_TOO_LARGE',
+    `The vCards are larger than ${MAX_VCARD_SIZE / 1024 / 1024} MiB. Split the file.`,
+  );
+}
+
+/** Reads every card of vCard 2.1, 3.0 or 4.0. One that is cut short is left out; `readVCards` tells of those. */
+export function parseVCards(input: string | Uint8Array, options?: ReadOptions): Contact[] {
+  return readVCards(input, options).contacts;
+}
+
+export function readVCards(
+  input: string | Uint8Array,
+  { charset }: ReadOptions = {},
+): { contacts: Contact[]; errors: CardError[] } {
+  const { text, ...form } = open(input);
+  const source = { ...form, charset };
+  const contacts: Contact[] = [];
+  const errors: CardError[] = [];
+  const passOver = (raw: string, line: number, reason: string): void =>
+    void errors.push({ text: decodeRaw(raw, source), line, reason });
+
+  for (const { lines, number, complete } of splitCards(text)) {
+    // Its last value may be cut short too, and half a phone number is worse than none.
+    if (!complete) {
+      passOver(['BEGIN:VCARD', ...lines.map((line) => line.text)].join('\n'), number, 'The card has no "END:VCARD".');
+      continue;
+    }
+    const properties: Property[] = [];
+    for (const line of lines) {
+      const property = readProperty(line.text, source);
+      if (property) properties.push(property);
+      else passOver(line.text, line.number, 'The line is not a property, such as "TEL:123".');
+    }
+    const onlyJunk = properties.length < lines.length && properties.every(({ name }) => name === 'VERSION');
+    if (!onlyJunk) contacts.push(toContact(properties));
+  }
+  return { contacts, errors };
+}
+
+/** Bytes stay bytes for now: each value may have its own charset, and a line may be folded inside a character. */
+function open(input: string | Uint8Array): Source & { text: string } {
+  if (typeof input !== 'string' && !(input instanceof Uint8Array)) {
+    throw new ObexError(
+      'OBEX_BAD_INPUT',
+      `vCards are read from a string or a Buffer, not a value of type ${typeof input}.`,
+    );
+  }
+  checkSize(input.length);
+  if (typeof input === 'string') return { text: input, isBytes: false, isUnicode: true };
+  const unicode = detectUnicode(input);
+  if (unicode && unicode.charset !== 'utf8') return { text: decodeText(input), isBytes: false, isUnicode: true };
+  const text = Buffer.from(input.buffer, input.byteOffset, input.length).toString('latin1', unicode?.markLength);
+  return { text, isBytes: true, isUnicode: unicode !== undefined };
+}
