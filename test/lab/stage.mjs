@@ -2,7 +2,7 @@
 import { build } from 'esbuild';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, mkdirSync, mkdtempSync, readdirSync, rmSync, symlinkSync } from 'node:fs';
+import { chmodSync, cpSync, mkdirSync, mkdtempSync, readdirSync, rmSync, symlinkSync } from 'node:fs';
 import path from 'node:path';
 
 export const root = path.resolve(import.meta.dirname, '../..');
@@ -41,6 +41,8 @@ async function compileInto(stage) {
 export async function runInLab(command) {
   mkdirSync(cache, { recursive: true });
   const stage = mkdtempSync(path.join(cache, 'lab-'));
+  // Some tests run as another user.
+  chmodSync(stage, 0o755);
   // Ctrl-C reaches the guest too. Outliving it leaves time to tidy up.
   process.on('SIGINT', () => {});
   try {
