@@ -1,0 +1,50 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Adapter } from './adapter';
+import { dbusNameOf } from './bluez';
+
+const BUSY_TRIES = 10;
+const BUSY_PAUSE_MS = 100;
+
+/**
+ * Keeps an adapter discoverable while that is wanted, and hides it again only if it was we who showed it.
+ *
+ * BlueZ's timeout is renewed as it lapses rather than turned off, which BlueZ would store. So if this process is killed,
+ * the adapter hides by itself. Servers that share an adapter need no more: when one hides it, another shows it again.
+ */
+export class Visibility {
+  #wanted = false;
+  #shownByUs = false;
+  #changes: Promise<unknown> = Promise.resolve();
+
+  private constructor(private readonly adapter: Adapter) {}
+
+  static async of(adapter: Adapter, onError: (error: unknown) => void): Promise<Visibility> {
+    const visibility = new Visibility(adapter);
+    await adapter.onChange(({ Discoverable }) => {
+      if (Discoverable === false && visibility.#wanted) visibility.want(true).catch(onError);
+    });
+    return visibility;
+  }
+
+  want(wanted: boolean): Promise<void> {
+    this.#wanted = wanted;
+    const change = this.#changes.then(() => this.#apply());
+    this.#changes = change.catch(() => undefined);
+    return change;
+  }
+
+  async #apply(): Promise<void> {
+    const wanted = this.#wanted;
+    if (wanted ? await this.adapter.get('Discoverable') : !this.#shownByUs) return;
+    for (let tries = 1; ; tries++) {
+      try {
+        await this.adapter.set('Discoverable', wanted);
+        this.#shownByUs = wanted;
+        return;
+      } catch (error) {
+        if (dbusNameOf(error) !== 'org.bluez.Error.Busy' || tries === BUSY_TRIES) throw error;
+        await sleep(BUSY_PAUSE_MS);
+      }
+    }
+  }
+}

@@ -1,0 +1,76 @@
+import { ObexError } from '../../errors';
+import type { Peer } from '../../link';
+import type { Service } from '../transport';
+import { labelOf } from './address';
+
+/** How Bluetooth knows one OBEX service. */
+export interface BluetoothService {
+  id: Exclude<Service, 'custom'>;
+  title: string;
+  /** Its service class in SDP. */
+  uuid: number;
+  version: number;
+  /** The RFCOMM channel that BlueZ gives it. */
+  usualChannel: number;
+  /** What devices call it, for a system that reports names but no service classes. */
+  names: RegExp;
+  /** Why a device may not be offering it. */
+  whenAbsent: string;
+}
+
+export const BLUETOOTH_SERVICES: readonly BluetoothService[] = [
+  {
+    id: 'push',
+    title: 'Object Push',
+    uuid: 0x1105,
+    version: 0x0102,
+    usualChannel: 9,
+    names: /object ?push|\bopp\b/i,
+    whenAbsent:
+      'An iPhone or iPad never does. On Windows, choose "Receive files" in Bluetooth File Transfer (fsquirt -receive) ' +
+      'first; on a Mac, turn on Bluetooth Sharing.',
+  },
+  {
+    id: 'file-transfer',
+    title: 'File Transfer',
+    uuid: 0x1106,
+    version: 0x0103,
+    usualChannel: 10,
+    names: /file ?transfer|\bftp\b/i,
+    whenAbsent: 'Android, iPhone and Windows do not. To send files, choose the push service.',
+  },
+  {
+    id: 'phonebook',
+    title: 'Phonebook Access',
+    uuid: 0x112f,
+    version: 0x0101,
+    usualChannel: 15,
+    names: /^(?!.*(?:client|\bpce\b)).*(?:phone ?book|\bpbap\b)/i,
+    whenAbsent: 'An older phone may offer its contacts through the sync service instead.',
+  },
+  {
+    id: 'sync',
+    title: 'IrMC Sync',
+    uuid: 0x1104,
+    version: 0x0100,
+    usualChannel: 14,
+    names: /\birmc\b|synchroni[sz]ation/i,
+    whenAbsent: 'A newer phone offers its contacts through the phonebook service instead.',
+  },
+];
+
+/** Undefined for a custom service, which has no service class to publish or look for. */
+export function bluetoothService(service: Service): BluetoothService | undefined {
+  return BLUETOOTH_SERVICES.find(({ id }) => id === service);
+}
+
+/** The service to look for when no channel is set. */
+export function serviceToFind(service: Service): BluetoothService {
+  const known = bluetoothService(service);
+  if (known) return known;
+  throw new ObexError('OBEX_BAD_SETTING', 'A custom service cannot be looked up. Set "channel" to its RFCOMM channel.');
+}
+
+export function notOffered(peer: Peer, { title, whenAbsent }: BluetoothService): ObexError {
+  return new ObexError('OBEX_NO_SERVICE', `${labelOf(peer)} does not offer ${title}. ${whenAbsent}`);
+}

@@ -1,0 +1,96 @@
+// What needs no adapter. The rest of the Linux driver is tested in test/lab.
+import assert from 'node:assert/strict';
+import { execFile } from 'node:child_process';
+import path from 'node:path';
+import { promisify } from 'node:util';
+import { toDevice } from '../../../../lib/transports/bluetooth/linux/adapter';
+import { Cleanup } from '../../../../lib/transports/bluetooth/linux/cleanup';
+import { connect } from '../../../../lib/transports/bluetooth/linux/connect';
+import { connectError } from '../../../../lib/transports/bluetooth/linux/connect-errors';
+import { discover } from '../../../../lib/transports/bluetooth/linux/discover';
+import { listen } from '../../../../lib/transports/bluetooth/linux/listen';
+import { scratchFolder } from '../../../support/files';
+
+const Address = '00:1A:7D:DA:71:13';
+const options = { service: 'push', signal: new AbortController().signal };
+
+describe('Bluetooth on Linux, with no system bus', () => {
+  const { env } = process;
+  beforeEach(
+    () => (process.env = { ...env, DBUS_SYSTEM_BUS_ADDRESS: `unix:path=${path.join(scratchFolder(), 'bus')}` }),
+  );
+  afterEach(() => (process.env = env));
+
+  it('tells how to give a container the bus', async () => {
+    for (const attempt of [connect, listen, discover]) {
+      await assert.rejects(attempt({ address: Address }, options), {
+        code: 'OBEX_BLUETOOTH_UNAVAILABLE',
+        message: /ENOENT.*-v \/run\/dbus/,
+      });
+    }
+  });
+
+  it('asks for the channel of a custom service', async () => {
+    const attempt = connect({ address: Address }, { ...options, service: 'custom' });
+    await assert.rejects(attempt, { code: 'OBEX_BAD_SETTING', message: /"channel"/ });
+  });
+
+  it('names a package that did not install', async () => {
+    const script = `
+      const Module = require('node:module');
+      const load = Module._load;
+      Module._load = (name, ...rest) => load(name === 'dbus-native' ? './absent' : name, ...rest);
+      require(process.argv[1]).listen({}, {}).catch(({ code, message }) => console.log(code, message));`;
+    const module = require.resolve('../../../../lib/transports/bluetooth/linux/listen');
+    const { stdout } = await promisify(execFile)(process.execPath, ['-r', 'tsx/cjs', '-e', script, module]);
+    assert.match(stdout, /^OBEX_PACKAGE_MISSING .*npm install dbus-native/);
+  });
+});
+
+describe('a paired device', () => {
+  const isPaired = (properties) => toDevice({ Address, ...properties }).paired;
+
+  it('has a stored key', () => {
+    assert.equal(isPaired({ Paired: true, Bonded: true }), true);
+    assert.equal(isPaired({ Paired: true, Bonded: false, Trusted: true }), false);
+    assert.equal(isPaired({}), false);
+  });
+
+  it('must be trusted too, where BlueZ cannot tell a stored key from a passing one', () => {
+    assert.equal(isPaired({ Paired: true, Trusted: true }), true);
+    assert.equal(isPaired({ Paired: true, Trusted: false }), false);
+  });
+});
+
+describe('a failed Bluetooth connection', () => {
+  for (const [code, Bonded, channel, expected, wayOut] of [
+    ['EHOSTDOWN', true, undefined, 'OBEX_UNREACHABLE', /in range/],
+    ['EBADE', true, undefined, 'OBEX_NOT_PAIRED', /bluetoothctl remove/],
+    ['EACCES', false, undefined, 'OBEX_NOT_PAIRED', /bluetoothctl pair/],
+    ['ECONNREFUSED', false, undefined, 'OBEX_NOT_PAIRED', /bluetoothctl pair/],
+    ['ECONNREFUSED', true, undefined, 'OBEX_REFUSED', /Allow the connection/],
+    ['ECONNREFUSED', true, 4, 'OBEX_NO_SERVICE', /channel 4/],
+    ['EBUSY', true, 4, 'OBEX_IN_USE', /one obex-device/],
+    ['EHOSTUNREACH', true, undefined, 'OBEX_ADAPTER_OFF', /power/],
+  ]) {
+    it(`is ${expected} for ${code} from ${Bonded ? 'a paired' : 'an unpaired'} device`, () => {
+      const error = connectError({ code }, toDevice({ Address, Name: 'Pixel\n9', Bonded }), channel);
+      assert.equal(error.code, expected);
+      assert.match(error.message, wayOut);
+      assert.ok(error.message.includes(`"Pixel\\n9" (${Address})`));
+    });
+  }
+});
+
+describe('Cleanup', () => {
+  it('runs each step once, last first, past those that fail', async () => {
+    const ran = [];
+    const cleanup = new Cleanup();
+    cleanup.add(() => ran.push('first'));
+    cleanup.add(() => assert.fail('throws'));
+    cleanup.add(() => Promise.reject(new Error('rejects')));
+    cleanup.add(async () => ran.push('last'));
+    await Promise.all([cleanup.run(), cleanup.run()]);
+    assert.deepEqual(ran, ['last', 'first']);
+  });
+});
