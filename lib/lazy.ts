@@ -1,3 +1,4 @@
+/* eslint-disable @typescript-eslint/no-unnecessary-type-parameters -- only the caller knows a package's type */
 import { messageOf, ObexError } from './errors';
 
 /** Defers work, such as loading a charset table, until its result is first needed. A failure is tried again. */

@@ -22,7 +22,7 @@ export async function openLink(settings: Settings, options: ConnectOptions): Pro
   return TRANSPORTS[transportName(settings)]().connect(settings, options);
 }
 
-export async function listen(settings: Settings, options: ListenOptions): Promise<Listener> {
+export async function openListener(settings: Settings, options: ListenOptions): Promise<Listener> {
   const name = transportName(settings);
   const transport = TRANSPORTS[name]();
   if (!transport.listen) {

@@ -1,0 +1,33 @@
+import type { Attributes } from './attributes';
+
+/** A body that is read as it is sent. A Node stream is one. */
+export interface BodySource extends AsyncIterable<Uint8Array | string> {
+  /** Its size in bytes, where that is known. */
+  readonly size?: number;
+}
+
+export type Body = Uint8Array | string | BodySource;
+
+/** An object to send. With no `body` a PUT means delete, which differs from an empty body. */
+export interface ObexObject extends Attributes {
+  body?: Body;
+}
+
+/** Where a body goes as it arrives. A body ends in a `finish` that succeeds, or else in `discard`. */
+export interface BodySink<Stored> {
+  /** Takes the next bytes of `total`. Returning a promise holds the sender back until it settles. */
+  write(slices: Buffer[], total?: number): Promise<void> | undefined;
+  /** The body is whole. */
+  finish(): Promise<Stored> | Stored;
+  /** The transfer failed: leave nothing behind. */
+  discard(): Promise<void> | undefined;
+}
+
+export interface Progress {
+  /** How much of the body has been sent or received. */
+  bytes: number;
+  total: number | undefined;
+}
+
+/** The most that is gathered in memory for one object, unless `maxSize` says otherwise. */
+export const DEFAULT_MEMORY_LIMIT = 256 * 1024 * 1024;

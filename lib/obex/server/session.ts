@@ -1,0 +1,234 @@
+import { ObexError, toObexError } from '../../errors';
+import type { Link, Peer } from '../../link';
+import { Channel } from '../channel';
+import { connectFields, type ConnectInfo, isStrictPeer, readConnectInfo } from '../connect-info';
+import { type FolderPath, formatPath, resolvePath } from '../folder-path';
+import { ACTIONS, hex, type Operation, operationOf, ResponseCode, SetPathFlag } from '../wire/codes';
+import { HeaderId, numberOf, optionalHeader, textOf } from '../wire/headers';
+import { isFinal, type Packet } from '../wire/packet';
+import { Abandoned, Conversation, notImplemented } from './conversation';
+import { Gate } from './gate';
+import {
+  DEFAULT_SERVER_TIMEOUT_MS,
+  refusal,
+  type ServerConnection,
+  type ServerHandlers,
+  type ServerOptions,
+} from './options';
+import { serveGet } from './serve-get';
+import { looksLikeContinuation, servePut } from './serve-put';
+
+const MAX_PATH_LENGTH = 4096;
+
+/** Serves the requests of one client, one after another. */
+export class Session<Stored> implements ServerConnection {
+  readonly #channel: Channel;
+  readonly #gate: Gate;
+  #remoteInfo?: ConnectInfo;
+  #folder: FolderPath = [];
+  #conversation?: Conversation;
+  #hasSpoken = false;
+  /** After a PUT breaks off, the rest of it must not pass for a new object. A streaming client expects no answers. */
+  #strayPuts?: 'refuse' | 'ignore';
+
+  constructor(
+    link: Link,
+    private readonly handlers: ServerHandlers<Stored>,
+    private readonly options: ServerOptions,
+  ) {
+    this.#channel = new Channel(link, 'server', options.timeoutMs ?? DEFAULT_SERVER_TIMEOUT_MS);
+    this.#gate = new Gate(options);
+    if (link.noisy) this.#strayPuts = 'refuse';
+  }
+
+  get peer(): Peer {
+    return this.#channel.link.peer;
+  }
+
+  get state(): ServerConnection['state'] {
+    if (this.signal.aborted) return 'closed';
+    if (this.#gate.isAuthenticating) return 'authenticating';
+    return this.#remoteInfo ? 'connected' : 'link-up';
+  }
+
+  get remoteInfo(): ConnectInfo | undefined {
+    return this.#remoteInfo;
+  }
+
+  get isStrictPeer(): boolean {
+    return isStrictPeer(this.#gate.who, this.#remoteInfo?.who);
+  }
+
+  get connectionId(): number | undefined {
+    return this.#gate.connectionId;
+  }
+
+  get userId(): string | undefined {
+    return this.#gate.userId;
+  }
+
+  get folder(): string {
+    return formatPath(this.#folder);
+  }
+
+  get operation(): Operation | undefined {
+    return this.#conversation?.operation;
+  }
+
+  get signal(): AbortSignal {
+    return this.#channel.signal;
+  }
+
+  /** Resolves once the link is closed. With `turnAway`, the first request gets that error and is the last. */
+  async run(turnAway?: ObexError): Promise<void> {
+    try {
+      for (let packet: Packet | undefined; ;) {
+        packet = await this.#serve(packet ?? (await this.#channel.receive()), turnAway);
+        await this.#channel.drained();
+      }
+    } catch (error) {
+      this.#reportEnd(toObexError(error));
+    } finally {
+      this.#conversation = undefined;
+      await this.#channel.close();
+    }
+  }
+
+  close(): Promise<void> {
+    return this.#channel.close(new ObexError('OBEX_CLOSED', 'The server was stopped.'));
+  }
+
+  /** Serves one operation. Resolves with the request that cut it short, if one did; throws to end the connection. */
+  async #serve(first: Packet, turnAway?: ObexError): Promise<Packet | undefined> {
+    this.#hasSpoken = true;
+    this.#channel.takeInterruption();
+    const operation = operationOf(first.code);
+    const stray = operation === 'put' && looksLikeContinuation(first) ? this.#strayPuts : undefined;
+    if (!stray || isFinal(first)) this.#strayPuts = undefined;
+    if (stray === 'ignore') return undefined;
+
+    const conversation = (this.#conversation = new Conversation(this.#channel, operation, first, this, this.options));
+    if (operation === 'connect') conversation.fields = connectFields(this.#channel.link, this.options.packetSize);
+    let next: Packet | undefined;
+    try {
+      conversation.incoming.add(first);
+      if (turnAway) throw turnAway;
+      if (stray) throw refusal(ResponseCode.badRequest, 'The client sent the rest of an object without its start.');
+      await this.#dispatch(conversation);
+    } catch (thrown) {
+      if (operation === 'put' && !(isFinal(conversation.packet) && operationOf(conversation.packet.code) === 'put')) {
+        this.#strayPuts = conversation.streaming && !(thrown instanceof Abandoned) ? 'ignore' : 'refuse';
+      }
+      if (thrown instanceof Abandoned) {
+        conversation.report(new ObexError('OBEX_ABORTED', 'The client broke off before the end.'));
+        next = thrown.request;
+      } else {
+        const error = toObexError(thrown);
+        if (error === this.signal.reason) throw error;
+        conversation.refuse(error);
+        // After a wrong password, each further guess should cost a new connection.
+        if (error === turnAway || error.code === 'OBEX_PROTOCOL' || error.code === 'OBEX_AUTH') await this.close();
+      }
+    }
+    this.#conversation = undefined;
+    this.options.onChange?.();
+    return next;
+  }
+
+  async #dispatch(conversation: Conversation): Promise<void> {
+    const { operation, packet } = conversation;
+    if (operation === 'connect') return this.#connect(conversation);
+    if (operation === 'abort' || operation === 'disconnect') {
+      if (operation === 'disconnect') this.#disconnect(packet);
+      conversation.reply({});
+      return;
+    }
+    if (operation === undefined || operation === 'session') throw notImplemented(`the request ${hex(packet.code)}`);
+    this.#gate.checkAddressing(packet.headers);
+    if (!(await this.#authenticate(conversation))) return;
+    if (operation === 'put') return servePut(conversation, this.handlers);
+    if (operation === 'get') return serveGet(conversation, this.handlers);
+    return operation === 'setpath' ? this.#setPath(conversation) : this.#action(conversation);
+  }
+
+  /** Resolves with false where the request has been answered with a challenge. */
+  async #authenticate(conversation: Conversation): Promise<boolean> {
+    const challenge = this.#gate.demandPassword(conversation.packet.headers);
+    if (challenge) {
+      conversation.send({ code: ResponseCode.unauthorized, fields: conversation.fields, headers: [challenge] });
+      return false;
+    }
+    const answer = await this.#gate.answerClient();
+    if (answer) conversation.leading.push(answer);
+    return true;
+  }
+
+  async #connect(conversation: Conversation): Promise<void> {
+    this.#forgetClient();
+    const target = this.#gate.matchTarget(conversation.packet.headers);
+    if (!(await this.#authenticate(conversation))) return;
+    const info = { ...readConnectInfo(conversation.packet), target };
+    this.#remoteInfo = info;
+    conversation.leading.unshift(
+      ...optionalHeader(HeaderId.connectionId, target && this.#gate.issueConnectionId()),
+      ...optionalHeader(HeaderId.who, target),
+      ...optionalHeader(HeaderId.target, info.who),
+    );
+    let accepted = false;
+    try {
+      accepted = conversation.reply(await this.handlers.connect?.(conversation.request));
+    } catch (error) {
+      conversation.refuse(toObexError(error));
+    }
+    // Requests are served without CONNECT too, so a refusal would mean nothing on a link left open.
+    if (accepted) this.#channel.setPeerPacketSize(info.packetSize);
+    else await this.close();
+  }
+
+  #disconnect({ headers }: Packet): void {
+    this.#gate.checkAddressing(headers, { mayOmitId: true });
+    this.#forgetClient();
+  }
+
+  #forgetClient(): void {
+    this.#gate.reset();
+    this.#remoteInfo = undefined;
+    this.#folder = [];
+    this.#channel.setPeerPacketSize();
+  }
+
+  async #setPath(conversation: Conversation): Promise<void> {
+    if (!this.handlers.setPath) throw notImplemented('folders');
+    const { fields, headers } = conversation.packet;
+    const flags = fields?.[0] ?? 0;
+    const parent = (flags & SetPathFlag.parent) !== 0;
+    const name = textOf(headers, HeaderId.name);
+    const base = parent ? resolvePath(this.#folder, '..') : this.#folder;
+    const goal = base && resolvePath(base, name || (parent ? '' : '/'));
+    if (!goal) throw refusal(ResponseCode.notFound, 'There is no folder above the root.');
+    const folder = formatPath(goal);
+    if (folder.length > MAX_PATH_LENGTH) throw refusal(ResponseCode.urlTooLarge, 'The path is too long.');
+    const step = { folder, parent, create: Boolean(name) && (flags & SetPathFlag.doNotCreate) === 0 };
+    if (conversation.reply(await this.handlers.setPath(conversation.request, step))) this.#folder = goal;
+  }
+
+  async #action(conversation: Conversation): Promise<void> {
+    const request = await conversation.readToFinal();
+    const action = ACTIONS[numberOf(request.rawHeaders, HeaderId.actionId) ?? -1];
+    if (!action || !this.handlers.action) throw notImplemented('that action');
+    const destName = textOf(request.rawHeaders, HeaderId.destName);
+    const permissions = numberOf(request.rawHeaders, HeaderId.permissions);
+    conversation.reply(await this.handlers.action(request, { action, destName, permissions }));
+  }
+
+  #reportEnd(error: ObexError): void {
+    const interrupted = this.#conversation !== undefined || this.#channel.hasUnreadBytes;
+    if (error.code === 'OBEX_PROTOCOL') this.#channel.send({ code: ResponseCode.badRequest, headers: [] });
+    if (error.code === 'OBEX_TIMEOUT' && interrupted)
+      this.#channel.send({ code: ResponseCode.requestTimeout, headers: [] });
+    // A client may hang up, or stay idle, between operations.
+    const neverSpoke = error.code === 'OBEX_TIMEOUT' && !this.#hasSpoken && !this.#channel.link.noisy;
+    const isFault = error.code === 'OBEX_CLOSED' ? this.#conversation !== undefined : interrupted || neverSpoke;
+    if (isFault || error.code === 'OBEX_PROTOCOL') this.options.onError?.(error, this, this.#conversation?.request);
+  }
+}
