@@ -1,0 +1,42 @@
+import { type ErrorCode, messageOf, ObexError, systemCodeOf } from '../errors';
+import { ResponseCode } from '../obex/wire/codes';
+
+const FULL: [number, string] = [ResponseCode.databaseFull, 'the disk is full. Free some space'];
+const DENIED: [number, string] = [ResponseCode.forbidden, 'permission is denied. Check the owner and the mode'];
+const MISSING: [number, string] = [ResponseCode.notFound, 'it, or its folder, does not exist'];
+
+const CAUSES: Partial<Record<string, [number, string]>> = {
+  ENOSPC: FULL,
+  EDQUOT: FULL,
+  EACCES: DENIED,
+  EPERM: DENIED,
+  ENOENT: MISSING,
+  ENOTDIR: MISSING,
+  EFBIG: [ResponseCode.entityTooLarge, 'the file is too large for this disk'],
+  EROFS: [ResponseCode.forbidden, 'the disk is read-only'],
+  EISDIR: [ResponseCode.forbidden, 'it is a folder'],
+  ELOOP: [ResponseCode.forbidden, 'it is a symbolic link'],
+  EEXIST: [ResponseCode.conflict, 'the name is taken'],
+  ENOTEMPTY: [ResponseCode.preconditionFailed, 'the folder is not empty'],
+  ENAMETOOLONG: [ResponseCode.urlTooLarge, 'the path is too long'],
+};
+
+/** Explains a failure of the file system, with the code that a peer should be told. `attempt` completes "Cannot …". */
+export function storageError(attempt: string, cause: unknown, code: ErrorCode = 'OBEX_STORAGE'): ObexError {
+  if (cause instanceof ObexError) return cause;
+  const [responseCode, reason] = CAUSES[systemCodeOf(cause) ?? ''] ?? [ResponseCode.internalError, messageOf(cause)];
+  return new ObexError(code, `Cannot ${attempt}: ${reason}.`, { cause, responseCode });
+}
+
+export async function attempt<Result>(what: string, work: Promise<Result>): Promise<Result> {
+  try {
+    return await work;
+  } catch (cause) {
+    throw storageError(what, cause);
+  }
+}
+
+/** For clean-up, where a failure must not hide the error that led to it. */
+export function ignore(): undefined {
+  return undefined;
+}

@@ -1,0 +1,133 @@
+import { type FileHandle, open, unlink } from 'node:fs/promises';
+import type { ObexError } from '../errors';
+import { ByteQueue, byteLength } from '../obex/wire/byte-queue';
+import { ignore, storageError } from './errors';
+
+/** All open writers share this much buffer, each within these bounds. */
+const SHARED_BUFFER = 8 * 1024 * 1024;
+const MIN_BUFFER = 64 * 1024;
+const MAX_BUFFER = 1024 * 1024;
+/** A small slice can keep a far larger network buffer alive, so it counts for at least this. */
+const MIN_SLICE_COST = 4096;
+/** Syncing as it goes keeps the last sync, which the sender waits for, short on a slow card. */
+const SYNC_EVERY = 32 * 1024 * 1024;
+
+let openWriters = 0;
+
+/** Writes a new file through a bounded buffer: while one batch goes to disk, the next one gathers. */
+export class FileWriter {
+  #waiting: Buffer[] = [];
+  #waitingCost = 0;
+  #writing?: Promise<void>;
+  #size = 0;
+  #syncedSize = 0;
+  #failure?: ObexError;
+  #closing?: Promise<void>;
+
+  private constructor(
+    readonly path: string,
+    private readonly handle: FileHandle,
+    private readonly what: string,
+  ) {
+    openWriters++;
+  }
+
+  /** `what` completes "Cannot …" in errors. */
+  static async create(path: string, what: string, mode?: number): Promise<FileWriter> {
+    try {
+      return new FileWriter(path, await open(path, 'wx+', mode), what);
+    } catch (cause) {
+      throw storageError(what, cause);
+    }
+  }
+
+  /** The bytes written so far. */
+  get size(): number {
+    return this.#size;
+  }
+
+  /** Gives a promise when the buffer is full; wait for it before writing more. */
+  write(slices: readonly Buffer[]): Promise<void> | undefined {
+    if (this.#failure) throw this.#failure;
+    for (const slice of slices) {
+      this.#waiting.push(slice);
+      this.#waitingCost += Math.max(slice.length, MIN_SLICE_COST);
+    }
+    const limit = Math.max(MIN_BUFFER, Math.min(MAX_BUFFER, SHARED_BUFFER / openWriters));
+    if (!this.#writing && this.#waitingCost >= limit / 2) this.#startBatch();
+    return this.#waitingCost >= limit ? this.#writing?.then(() => this.write([])) : undefined;
+  }
+
+  /** Resolves once all is on the disk itself, and the file is closed. */
+  async finish(): Promise<void> {
+    await this.#flush();
+    try {
+      await this.handle.sync();
+      await this.#close();
+    } catch (cause) {
+      throw storageError(this.what, cause);
+    }
+  }
+
+  /** Reads back all that was written. */
+  async readBack(): Promise<Buffer> {
+    await this.#flush();
+    const { size } = this;
+    const buffer = Buffer.alloc(size);
+    for (let at = 0; at < size;) {
+      const { bytesRead } = await this.handle.read(buffer, at, Math.min(size - at, 2 ** 30), at);
+      if (bytesRead === 0) throw storageError(this.what, 'its temporary file shrank');
+      at += bytesRead;
+    }
+    return buffer;
+  }
+
+  /** Closes and removes the file. Never rejects. */
+  async discard(): Promise<void> {
+    this.#waiting = [];
+    await this.#writing;
+    await this.#close().catch(ignore);
+    await unlink(this.path).catch(ignore);
+  }
+
+  async #flush(): Promise<void> {
+    await this.#writing;
+    if (this.#waiting.length > 0 && !this.#failure) this.#startBatch();
+    await this.#writing;
+    if (this.#failure) throw this.#failure;
+  }
+
+  #startBatch(): void {
+    const batch = this.#waiting;
+    this.#waiting = [];
+    this.#waitingCost = 0;
+    this.#writing = this.#writeAll(batch)
+      .catch((cause: unknown) => void (this.#failure = storageError(this.what, cause)))
+      .then(() => (this.#writing = undefined));
+  }
+
+  async #writeAll(batch: Buffer[]): Promise<void> {
+    // A disk that fills up takes part of a write, and reports the error only on the next.
+    for (let rest = batch, left = byteLength(batch); left > 0;) {
+      const { bytesWritten } = await this.handle.writev(rest);
+      left -= bytesWritten;
+      this.#size += bytesWritten;
+      if (left > 0) rest = lastBytes(rest, left);
+    }
+    if (this.#size - this.#syncedSize < SYNC_EVERY) return;
+    this.#syncedSize = this.#size;
+    await this.handle.datasync();
+  }
+
+  #close(): Promise<void> {
+    if (!this.#closing) openWriters--;
+    return (this.#closing ??= this.handle.close());
+  }
+}
+
+function lastBytes(slices: readonly Buffer[], count: number): Buffer[] {
+  const queue = new ByteQueue();
+  queue.unshift(slices);
+  queue.takeSlices(queue.length - count);
+  return queue.takeSlices(count);
+}
