@@ -19,6 +19,16 @@ export interface NodeContext {
 /** Turns an input message into what the node sends. To fail, throw. */
 export type InputHandler = (msg: Message) => Promise<Output | undefined> | Output | undefined;
 
+/** Makes a deploy wait for `release`. */
+export function onClose(node: Node, release: () => Promise<unknown>): void {
+  node.on('close', (done: () => void) => {
+    release().then(done, (error: unknown) => {
+      node.error(error);
+      done();
+    });
+  });
+}
+
 /** Registers a node type. `setUp` runs once for each node. */
 export function defineNode(
   type: string,
@@ -52,7 +62,7 @@ export function defineInputNode(type: string, setUp: (context: NodeContext) => I
     }
     node.on('input', (msg, send, done) => {
       const run = async (): Promise<void> => {
-        const output = await handle(msg as Message);
+        const output = await handle(msg);
         status.clearFailure();
         if (output) send(output);
       };

@@ -41,7 +41,8 @@ export async function startFlow(nodes, { credentials = {}, modules = [] } = {}) 
       ...[...ends, 'caught', 'completed'].map((id) => ({ id, type: 'helper' })),
       { id: 'catch', type: 'catch', wires: [['caught']] },
       { id: 'complete', type: 'complete', scope: [...ids], wires: [['completed']] },
-    ].map((node) => ({ z: TAB, ...node })),
+      // Node-RED tells a config node by its having no position.
+    ].map((node) => ({ z: TAB, ...(node.type !== 'obex-device' && { x: 0, y: 0 }), ...node })),
   ];
   await helper.load([...ours, catchNode, completeNode, ...modules], flow, credentials);
 

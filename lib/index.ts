@@ -1,0 +1,45 @@
+export { type ErrorCode, ObexError } from './errors';
+export type { Link, Peer } from './link';
+
+export { connect, type ConnectionOptions } from './gateway/connect';
+export { listen } from './gateway/listen';
+export { discover } from './transports/registry';
+export type { DiscoveredDevice, Listener, Service } from './transports/transport';
+
+export { ObexClient } from './obex/client/client';
+export type { ClientOptions, ConnectRequest, GetOptions, OperationOptions, Response } from './obex/client/options';
+export { ObexServer } from './obex/server/server';
+export {
+  refusal,
+  type Reply,
+  type ServerConnection,
+  type ServerHandlers,
+  type ServerOptions,
+  type ServerRequest,
+} from './obex/server/options';
+export type { AuthOptions, Challenge, Credentials } from './obex/auth';
+export type { ConnectInfo } from './obex/connect-info';
+
+export type { Attributes, HeaderMask } from './obex/attributes';
+export type { Body, BodySink, BodySource, ObexObject, Progress } from './obex/object';
+export { ResponseCode } from './obex/wire/codes';
+export { encodedSize, type Header, headerForm, HeaderId } from './obex/wire/headers';
+export { decodeTags, encodeTags, type Tag, type TagInput } from './obex/wire/tags';
+
+export { memorySink } from './obex/memory-sink';
+export { fileBody } from './storage/file-body';
+export { safeName } from './storage/names';
+export type { FolderEntry } from './storage/shared-folder';
+export { discardSink, fileSink, streamSink } from './storage/sinks';
+
+export { listFolder } from './profiles/file-transfer';
+export { getDefaultCard, pushObject } from './profiles/object-push';
+
+export type { Address, AddressError, AddressList, Repair } from './mail/address';
+export { formatAddressList, type Mailbox } from './mail/format';
+export { MessageField } from './mail/message-field';
+export { parseAddressList, type ParseOptions } from './mail/parse';
+
+export type { Contact, ContactInput } from './vcard/contact';
+export { parseVCards, readVCards } from './vcard/read';
+export { formatVCards } from './vcard/write';

@@ -1,0 +1,83 @@
+import { type ObexError, toObexError } from '../lib/errors';
+import { Listening } from '../lib/gateway/listening';
+import { Receiver } from '../lib/gateway/receiver';
+import { serviceHandlers } from '../lib/gateway/service-handlers';
+import type { ServerOptions, ServerRequest } from '../lib/obex/server/options';
+import { ObexServer } from '../lib/obex/server/server';
+import { safeName } from '../lib/storage/names';
+import { CREDENTIALS } from './support/fields';
+import { withObex } from './support/message';
+import { defineNode, type NodeContext, onClose } from './support/node';
+import { progressDisplay } from './support/progress';
+import { RequestOutlet } from './support/requests';
+import { replyTimeoutMs, serverOptions, serviceOptions } from './support/server-settings';
+
+/** Tells the status line and Catch nodes what the server does. */
+function observers({ node, status }: NodeContext): Pick<ServerOptions, 'onError' | 'onProgress'> {
+  const displays = new WeakMap<ServerRequest, ReturnType<typeof progressDisplay>>();
+  return {
+    onError(error, { operation, folder, peer }, request) {
+      // Clients find out whether a folder exists by trying to enter it.
+      if (operation === 'setpath' && error.code === 'OBEX_NOT_FOUND') return;
+      const fields = { operation, name: safeName(request?.name), folder, code: error.responseCode, peer: { ...peer } };
+      node.error(error, withObex({}, fields));
+    },
+    onProgress(progress, request) {
+      const display = displays.get(request);
+      if (display) display(progress);
+      else if (progress.bytes !== progress.total)
+        displays.set(request, progressDisplay(status, safeName(request.name)));
+    },
+  };
+}
+
+function start(context: NodeContext): void {
+  const { node, config, status } = context;
+  const outlet = new RequestOutlet(node, replyTimeoutMs(config));
+  const service = serviceOptions(context, (notice, signal) => outlet.notify(notice, signal));
+  const receiver = new Receiver(service);
+  let place: string | ObexError | undefined;
+  const showState = (): void => {
+    if (server.connectionCount > 0) status.ready(`${server.connectionCount} connected`);
+    else if (typeof place === 'string') status.ready(`listening on ${place}`);
+    else if (place) status.failed(place);
+  };
+  const options = { ...serverOptions(context, service), ...observers(context), onChange: showState };
+  const server = new ObexServer(serviceHandlers(receiver, service), options);
+
+  const listening = new Listening(config, {
+    service: service.service,
+    prepare: () => receiver.prepare(),
+    onLink: (link) => server.serve(link),
+    onWarning: (error) => node.error(error, {}),
+    onUp({ description }) {
+      place = description;
+      showState();
+    },
+    onDown(error) {
+      // It keeps trying, which is no reason to fill the log.
+      if (typeof place !== 'object' || place.message !== error.message) node.error(error, {});
+      place = error;
+      showState();
+    },
+  });
+  onClose(node, () => {
+    outlet.stop();
+    return Promise.all([server.close(), listening.close()]);
+  });
+}
+
+export = defineNode(
+  'obex-server-in',
+  (context) => {
+    try {
+      start(context);
+    } catch (thrown) {
+      const error = toObexError(thrown);
+      context.status.failed(error);
+      // Catch nodes exist only once the whole flow has started.
+      setImmediate(() => context.node.error(error, {}));
+    }
+  },
+  CREDENTIALS,
+);
