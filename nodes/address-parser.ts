@@ -27,7 +27,6 @@ function asSequence(RED: NodeAPI, messages: Message[], property: string): Messag
   return messages.map((msg, index) => {
     const parts = { id, type: 'array', index, count: messages.length, len: 1 };
     const outer = msg.parts ? { parts: msg.parts } : {};
-    msg._msgid = RED.util.generateId();
     return Object.assign(msg, { parts: { ...parts, ...outer, ...(property !== 'payload' && { property }) } });
   });
 }

@@ -104,7 +104,8 @@ function readWrapped(field: Field, index: number): AddrSpec | undefined {
   const offset = start + Math.max(field.source({ from: index, to: index + 1 }).indexOf(text), 0);
   const spec = { local, domain, start: offset, end: offset + text.length, repairs };
   tidy(spec);
-  return extra === undefined && isDotAtom(spec.local) && isDotAtom(spec.domain) ? spec : undefined;
+  const isPlain = extra === undefined && isDotAtom(spec.local) && isDotAtom(spec.domain);
+  return isPlain && !checkDomain(field, spec, offset) ? spec : undefined;
 }
 
 function decodePercents(text: string): string {

@@ -75,7 +75,7 @@ export class Field {
     let encoded = '';
     for (let index = span.from; index < span.to; index++) {
       const { kind, text, gap, start, end } = this.token(index);
-      if (gap !== 'none' && (settled || encoded)) encoded += ' ';
+      if (gap !== 'none' && kind !== ',' && (settled || encoded)) encoded += ' ';
       // RFC 2047 section 5 allows no encoded word between quotes, but many senders put it there.
       if (kind === 'quoted' && this.strict) {
         settled += decodeWords(encoded) + text;

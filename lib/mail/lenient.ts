@@ -51,9 +51,12 @@ function nameContinues(field: Field, previous: LooseEntry, next: LooseEntry): bo
 function startsWithName(field: Field, entry: LooseEntry): boolean {
   if (entry.open >= 0) return entry.open > entry.from;
   const at = field.find(entry, '@', 'link');
-  const local = field.kind(at) === 'link' ? at : at - 1;
-  const joinedByDot = field.token(local - 1).text.endsWith('.') || field.token(local).text.startsWith('.');
-  return local > entry.from && !joinedByDot;
+  if (field.kind(at) === 'link') return at > entry.from;
+  for (let index = entry.from + 1; index < at; index++) {
+    const { gap, text } = field.token(index);
+    if (gap === 'space' && !text.startsWith('.') && !field.token(index - 1).text.endsWith('.')) return true;
+  }
+  return false;
 }
 
 function rejectWords(field: Field, entry: LooseEntry): void {

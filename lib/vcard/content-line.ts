@@ -53,7 +53,7 @@ export class LineWriter {
 
   #head({ name, group, params = {}, types = [] }: Head, encoding = ''): string {
     const { TYPE: moreTypes = [], ...others } = params;
-    const names = [name, ...Object.keys(others), ...(group ? group.split('.') : [])];
+    const names = [name, ...Object.keys(others), ...(group ? [group.replaceAll('.', '-')] : [])];
     const bad = RESERVED.test(name) ? name : names.find((candidate) => !TOKEN.test(candidate));
     if (bad !== undefined) {
       const rule = 'Use letters, digits and hyphens, but not BEGIN, END or VERSION.';
@@ -63,7 +63,9 @@ export class LineWriter {
       );
     }
     let head = (group ? `${group}.` : '') + name.toUpperCase() + encoding;
-    const allTypes = [...types, ...moreTypes].map((type) => this.#paramValue(type.toUpperCase())).filter(Boolean);
+    const allTypes = [...types, ...moreTypes]
+      .map((type) => this.#paramValue(type.toUpperCase().replace(/[;:,]/g, '-')))
+      .filter(Boolean);
     if (this.legacy) head += allTypes.map((type) => (BARE_TYPES.test(type) ? `;${type}` : `;TYPE=${type}`)).join('');
     else if (allTypes.length > 0) head += `;TYPE=${allTypes.join(',')}`;
     for (const [key, values] of Object.entries(others)) {

@@ -18,6 +18,13 @@ export interface CardError {
   reason: string;
 }
 
+export interface Cards {
+  contacts: Contact[];
+  errors: CardError[];
+  /** How many cards there were, readable or not. */
+  count: number;
+}
+
 export const MAX_VCARD_SIZE = 32 * 1024 * 1024;
 
 export function checkSize(size: number): void {
@@ -33,10 +40,7 @@ export function parseVCards(input: string | Uint8Array, options?: ReadOptions): 
   return readVCards(input, options).contacts;
 }
 
-export function readVCards(
-  input: string | Uint8Array,
-  { charset }: ReadOptions = {},
-): { contacts: Contact[]; errors: CardError[] } {
+export function readVCards(input: string | Uint8Array, { charset }: ReadOptions = {}): Cards {
   const { text, ...form } = open(input);
   const source = { ...form, charset };
   const contacts: Contact[] = [];
@@ -44,7 +48,9 @@ export function readVCards(
   const passOver = (raw: string, line: number, reason: string): void =>
     void errors.push({ text: decodeRaw(raw, source), line, reason });
 
+  let count = 0;
   for (const { lines, number, complete } of splitCards(text)) {
+    count++;
     // Its last value may be cut short too, and half a phone number is worse than none.
     if (!complete) {
       passOver(['BEGIN:VCARD', ...lines.map((line) => line.text)].join('\n'), number, 'The card has no "END:VCARD".');
@@ -59,7 +65,7 @@ export function readVCards(
     const onlyJunk = properties.length < lines.length && properties.every(({ name }) => name === 'VERSION');
     if (!onlyJunk) contacts.push(toContact(properties));
   }
-  return { contacts, errors };
+  return { contacts, errors, count };
 }
 
 /** Bytes stay bytes for now: each value may have its own charset, and a line may be folded inside a character. */

@@ -1,0 +1,90 @@
+import assert from 'node:assert/strict';
+import { MAX_BLOCK_LENGTH } from '../../../lib/mail/header-block';
+import { readAddresses } from '../../../lib/mail/input';
+
+function summary(input, options = {}) {
+  const { addresses, errors } = readAddresses(input, { rules: 'lenient', fields: [], ...options });
+  const shown = addresses.map(({ field, group, alias, email }) =>
+    [field, group, alias, email].filter(Boolean).join('|'),
+  );
+  return [...shown, ...errors.map(({ text, reason }) => `!${text || reason}`)];
+}
+
+const MESSAGE = [
+  'From bounce@x.org Sat Jan 31 08:15:00 2026',
+  'Received: from x.org',
+  '\tfor <r@x.org>',
+  'TO : b@x.org,',
+  '  "Day, Cy" <c@x.org>',
+  'From: Zoë <z@x.org>',
+  'Cc:',
+  'X-Original-To: o@x.org',
+  '',
+  'Cc: body@x.org',
+].join('\r\n');
+
+describe('readAddresses', () => {
+  it('reads a header block however it was saved, and not the body', () => {
+    const forms = [
+      MESSAGE,
+      MESSAGE.replaceAll('\r', ''),
+      MESSAGE.replaceAll('\n', ''),
+      `\ufeff${MESSAGE}`,
+      `\n${MESSAGE}`,
+    ];
+    const bytes = ['utf8', 'latin1', 'utf16le'].map((encoding) => Buffer.from(MESSAGE, encoding));
+    for (const input of [...forms, ...bytes]) {
+      assert.deepEqual(summary(input), ['from|Zoë|z@x.org', 'to|b@x.org', 'to|Day, Cy|c@x.org']);
+    }
+  });
+
+  it('reads the chosen fields under any rules', () => {
+    assert.deepEqual(summary(MESSAGE, { fields: ['x-original-to', 'from'], rules: 'symbian' }), [
+      'x-original-to|o@x.org',
+      'from|Zoë|z@x.org',
+    ]);
+    assert.deepEqual(summary(MESSAGE, { fields: ['sender'] }), ['!The header has no field named sender.']);
+    assert.deepEqual(summary('Reply-To: a@x.org'), ['reply-to|a@x.org']);
+  });
+
+  it('does not take a group for a header', () => assert.deepEqual(summary('Crew: a@x.org;'), ['Crew|a@x.org']));
+
+  it('decodes raw bytes by the setting, the Content-Type or their escapes', () => {
+    const raw = (text) => Buffer.from(text, 'latin1');
+    assert.deepEqual(summary(raw('\x94\x5c <a@x.jp>'), { charset: 'shift_jis' }), ['能|a@x.jp']);
+    assert.deepEqual(summary(raw('\x1b$B;3ED\x1b(B <a@x.jp>')), ['山田|a@x.jp']);
+    const block = raw(
+      'From: \xe1\xce\xce\xc1 <a@x.ru>\nTo: Zo\xc3\xab <z@x.org>\nContent-Type: text/plain;\n charset="koi8-r"',
+    );
+    assert.deepEqual(summary(block), ['from|Анна|a@x.ru', 'to|Zoë|z@x.org']);
+  });
+
+  it("reads mailparser's objects, without reading their names again", () => {
+    const crew = { name: 'Crew', group: [{ address: 'b@x.org', name: '' }] };
+    const from = { value: [{ address: 'a@x.org', name: 'Lee, <e@y.org>' }], text: 'unused' };
+    const to = [{ value: [crew] }, { value: [{ address: '', name: 'root' }] }];
+    assert.deepEqual(summary(from), ['Lee, <e@y.org>|a@x.org']);
+    assert.deepEqual(summary({ subject: 's@x.org', to, from }), [
+      'from|Lee, <e@y.org>|a@x.org',
+      'to|Crew|b@x.org',
+      '!root',
+    ]);
+  });
+
+  it('reads contacts, and arrays of anything', () => {
+    const contact = { name: 'Ann', emails: [{ value: 'a@x.org' }] };
+    assert.deepEqual(summary([contact, Buffer.from('b@x.org'), 7]), ['Ann|a@x.org', 'b@x.org', '!7']);
+  });
+
+  it('refuses what cannot hold addresses', () => {
+    const loop = [];
+    loop.push(loop, loop);
+    for (const input of [7, true, { a: 1 }, loop]) assert.throws(() => summary(input), { code: 'OBEX_BAD_INPUT' });
+  });
+
+  it('limits the header, but not the body', () => {
+    const filler = 'x'.repeat(MAX_BLOCK_LENGTH);
+    assert.deepEqual(summary(`From: a@x.org\n\n${filler}`), ['from|a@x.org']);
+    assert.match(summary(`From: a@x.org\nSubject: ${filler}`).join(), /^!The header block is longer/);
+  });
+});
