@@ -1,6 +1,7 @@
 // Finds the addresses in whatever a flow has at hand: text, bytes, header blocks, and the objects of other packages.
 import { ObexError } from '../errors';
 import { NO_ADDRESS, type Address, type AddressError, type AddressList } from './address';
+import { decodeWords } from './encoded-words';
 import { decodeHeaderBytes, isAddressField, MAX_BLOCK_LENGTH, readHeaderBlock } from './header-block';
 import { parseMessageField } from './message-field';
 import { parseAddressList } from './parse';
@@ -90,9 +91,10 @@ class InputReader {
     if (Array.isArray(group)) {
       this.read(group, { ...context, group: textOf(name) });
     } else if (typeof address === 'string') {
-      // From mailparser, which has decoded the name, and leaves the address empty where it found none.
-      if (address) this.read(address, { ...context, alias: textOf(name) });
-      else this.#fail(textOf(name), NO_ADDRESS, context);
+      // From mailparser, which decodes names except in groups, and leaves the address empty where it found none.
+      const alias = context.group ? oneLine(decodeWords(textOf(name))) : textOf(name);
+      if (address) this.read(address, { ...context, alias });
+      else this.#fail(alias, NO_ADDRESS, context);
     } else if (typeof email === 'string') {
       const own = { alias: textOf(input.alias ?? name), comment: textOf(input.comment), group: textOf(group) };
       this.read(email, { ...context, ...own });

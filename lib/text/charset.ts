@@ -13,6 +13,9 @@ const ALIASES = new Map([
   ['tis620', 'windows874'],
   ['gb2312', 'gb18030'],
   ['gbk', 'gb18030'],
+  // Python's email package writes its own codec names for these two.
+  ['eucgb2312cn', 'gb18030'],
+  ['big5tw', 'big5'],
   ['unicode11utf7', 'utf7'],
   ['unicode11utf8', 'utf8'],
 ]);

@@ -60,13 +60,13 @@ describe('readAddresses', () => {
   });
 
   it("reads mailparser's objects, without reading their names again", () => {
-    const crew = { name: 'Crew', group: [{ address: 'b@x.org', name: '' }] };
+    const crew = { name: 'Crew', group: [{ address: 'b@x.org', name: '=?utf-8?Q?B=C3=B8?=' }] };
     const from = { value: [{ address: 'a@x.org', name: 'Lee, <e@y.org>' }], text: 'unused' };
     const to = [{ value: [crew] }, { value: [{ address: '', name: 'root' }] }];
     assert.deepEqual(summary(from), ['Lee, <e@y.org>|a@x.org']);
     assert.deepEqual(summary({ subject: 's@x.org', to, from }), [
       'from|Lee, <e@y.org>|a@x.org',
-      'to|Crew|b@x.org',
+      'to|Crew|Bø|b@x.org',
       '!root',
     ]);
   });
