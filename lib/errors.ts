@@ -54,6 +54,11 @@ export class ObexError extends Error {
     this.code = code;
     this.responseCode = responseCode;
   }
+
+  /** Node-RED fills `msg.error.message` from this. */
+  override toString(): string {
+    return this.message;
+  }
 }
 
 export function messageOf(error: unknown): string {

@@ -12,6 +12,11 @@ import { progressDisplay } from './support/progress';
 import { RequestOutlet } from './support/requests';
 import { replyTimeoutMs, serverOptions, serviceOptions } from './support/server-settings';
 
+/** Waits a turn, since Catch nodes exist only once the whole flow has started. */
+function raise({ node }: NodeContext, error: ObexError): void {
+  setImmediate(() => node.error(error, {}));
+}
+
 /** Tells the status line and Catch nodes what the server does. */
 function observers({ node, status }: NodeContext): Pick<ServerOptions, 'onError' | 'onProgress'> {
   const displays = new WeakMap<ServerRequest, ReturnType<typeof progressDisplay>>();
@@ -56,7 +61,7 @@ function start(context: NodeContext): void {
     },
     onDown(error) {
       // It keeps trying, which is no reason to fill the log.
-      if (typeof place !== 'object' || place.message !== error.message) node.error(error, {});
+      if (typeof place !== 'object' || place.message !== error.message) raise(context, error);
       place = error;
       showState();
     },
@@ -75,8 +80,7 @@ export = defineNode(
     } catch (thrown) {
       const error = toObexError(thrown);
       context.status.failed(error);
-      // Catch nodes exist only once the whole flow has started.
-      setImmediate(() => context.node.error(error, {}));
+      raise(context, error);
     }
   },
   CREDENTIALS,

@@ -1,7 +1,7 @@
 import { toObexError } from '../errors';
 import { guessExtension, guessType } from '../obex/media-type';
 import type { BodySink, ObexObject } from '../obex/object';
-import { refusal, type Reply, type ServerRequest } from '../obex/server/options';
+import type { Reply, ServerRequest } from '../obex/server/options';
 import { isSuccess, ResponseCode } from '../obex/wire/codes';
 import { locate } from '../profiles/folder-server';
 import type { Inbox, Received } from '../storage/inbox';
@@ -52,12 +52,12 @@ export class Receiver {
     }
   }
 
-  async put(request: ServerRequest): Promise<BodySink<Stored>> {
+  async put(request: ServerRequest): Promise<BodySink<Stored> | (Reply & { code: number })> {
     const { inbox, askFirst, notify } = this.options;
     const offer = this.#describe('offer', request, request.length);
     if (askFirst) {
-      const { code = ResponseCode.success } = await notify(offer, request.connection.signal);
-      if (!isSuccess(code)) throw refusal(code, `The flow refused ${JSON.stringify(offer.attributes.name)}.`);
+      const { code = ResponseCode.success, ...reply } = await notify(offer, request.connection.signal);
+      if (!isSuccess(code)) return { ...reply, code };
     }
     return inbox ? inbox.receive() : this.#memory.sink();
   }

@@ -1,6 +1,7 @@
 import type { XmlElement } from '@rgrove/parse-xml';
 import { messageOf, ObexError } from '../errors';
 import { lazyPackage } from '../lazy';
+import { resolvePath } from '../obex/folder-path';
 import { formatTime, parseTime } from '../obex/wire/time';
 import type { FolderEntry } from '../storage/shared-folder';
 import { decodeText } from '../text/charset';
@@ -66,8 +67,8 @@ function repair(text: string): string {
 function readEntry({ name: tag, attributes }: XmlElement): FolderEntry[] {
   const kind = tag.toLowerCase();
   const { name, size = '', modified = '' } = attributes;
-  // `.` and `..` would send a flow that walks the folders round in circles.
-  if ((kind !== 'file' && kind !== 'folder') || !name || name === '.' || name === '..') return [];
+  // A name that leads to no child, such as `..` or `/`, would send a flow that walks the folders round in circles.
+  if ((kind !== 'file' && kind !== 'folder') || !name || !resolvePath([], name)?.length) return [];
   const time = parseTime(modified);
   return [
     { name, kind, ...(/^\s*\d{1,15}\s*$/.test(size) && { size: Number(size) }), ...(time && { modified: time }) },

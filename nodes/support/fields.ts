@@ -107,8 +107,11 @@ export function headerMaskSetting(settings: Settings): HeaderMask | undefined {
 
 export const CREDENTIALS = { credentials: { userId: { type: 'text' }, password: { type: 'password' } } } as const;
 
-export function authSettings({ node, config }: NodeContext): AuthOptions {
-  const { userId, password } = (node.credentials as Settings | undefined) ?? {};
+export function credentialsOf({ credentials = {} }: { credentials?: Settings }): Settings {
+  return credentials;
+}
+
+export function authSettings(config: Settings, { userId, password }: Settings): AuthOptions {
   return {
     userId: asText(userId, 'user ID'),
     password: asText(password, 'password'),

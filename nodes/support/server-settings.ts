@@ -15,6 +15,7 @@ import {
 import { Inbox } from '../../lib/storage/inbox';
 import {
   authSettings,
+  credentialsOf,
   headerMaskSetting,
   localPath,
   maxSizeSetting,
@@ -66,7 +67,7 @@ export function serverOptions(context: NodeContext, { service, inbox }: ServiceO
     who: textSetting(config, 'who') ?? SERVICE_TARGETS[service],
     targetChecking: choiceSetting(config, 'targetChecking', TARGET_CHECKING),
     requireConnectionId: booleanSetting(config, 'requireConnectionId'),
-    auth: authSettings(context),
+    auth: authSettings(config, credentialsOf(context.node)),
     packetSize: packetSizeSetting(config),
     srm: booleanSetting(config, 'srm'),
     headerMask: headerMaskSetting(config),

@@ -177,7 +177,9 @@ export class Exchange {
     const packetsInFlight = this.#streaming && this.request.opcode === Opcode.put && this.#peer === 'idle';
     let inStep = this.#peer === 'idle' && !packetsInFlight;
     if (this.#peer === 'open') inStep = await this.#sendAbort().catch(() => false);
-    if (!inStep || this.#channel.signal.aborted) await this.#channel.close(error);
+    if (inStep && !this.#channel.signal.aborted) return;
+    const message = 'The connection was closed after a failure. Open a new one.';
+    await this.#channel.close(new ObexError('OBEX_CLOSED', message, { cause: error }));
   }
 
   async #sendAbort(): Promise<boolean> {

@@ -32,7 +32,7 @@ export function refusalError(response: Packet, address: string, what: string): O
   const isUnknownTarget = what === CONNECTING && response.code === ResponseCode.notFound;
   const [code, advice] = isUnknownTarget ? NO_SERVICE : (MEANINGS[response.code] ?? ['OBEX_REFUSED', '']);
   const description = textOf(response.headers, HeaderId.description)?.slice(0, MAX_QUOTED_LENGTH);
-  const reason = describeResponse(response.code) + (description ? `, ${JSON.stringify(description)}` : '');
-  const message = `${address} refused ${what}: ${reason}. ${advice}`.trim();
+  const reason = description ? `It says: ${JSON.stringify(description)}` : advice;
+  const message = `${address} refused ${what}: ${describeResponse(response.code)}. ${reason}`.trim();
   return new ObexError(code, message, { responseCode: response.code });
 }

@@ -33,7 +33,7 @@ export class Conversation {
   fields?: Buffer;
   leading: Header[] = [];
   readonly #srm: boolean;
-  #responded = false;
+  #continued = false;
   #request?: { value: ServerRequest; headerCount: number };
 
   constructor(
@@ -65,18 +65,18 @@ export class Conversation {
 
   /** Single Response Mode is agreed, and the client has not asked for lock-step. */
   get streaming(): boolean {
-    return this.#srm && this.#responded && !asksToWait(this.packet);
+    return this.#srm && this.#continued && !asksToWait(this.packet);
   }
 
   /** The protocol's own headers for the next response, if that is a Continue. */
   takeLeading(): Header[] {
-    const leading = this.#srm && !this.#responded ? [SRM_ENABLE, ...this.leading] : this.leading;
+    const leading = this.#srm && !this.#continued ? [SRM_ENABLE, ...this.leading] : this.leading;
     this.leading = [];
     return leading;
   }
 
   send(packet: Packet): void {
-    this.#responded = true;
+    this.#continued ||= packet.code === ResponseCode.continue;
     this.channel.send(packet);
   }
 
@@ -120,6 +120,12 @@ export class Conversation {
     }
     this.send(packet);
     return isSuccess(code);
+  }
+
+  /** Ends the operation early, where Success would be a lie. */
+  decline(reply: Reply): void {
+    if (isSuccess(responseCodeOf(reply))) throw new ObexError('OBEX_BAD_INPUT', 'To accept an object, give a sink.');
+    this.reply(reply);
   }
 
   /** Ends the operation because of `error`. */

@@ -51,8 +51,8 @@ export interface Reply extends Attributes {
  */
 export interface ServerHandlers<Stored = unknown> {
   connect?(request: ServerRequest): Answer;
-  /** An object is on its way: accept it by saying where its body goes. */
-  put?(request: ServerRequest): Awaitable<BodySink<Stored>>;
+  /** An object is on its way: accept it by saying where its body goes, or refuse it with a reply. */
+  put?(request: ServerRequest): Awaitable<BodySink<Stored> | (Reply & { code: number })>;
   /** The body is whole, and `stored` is what its sink finished with. The sender waits for this answer. */
   putComplete?(request: ServerRequest, stored: Stored): Answer;
   delete?(request: ServerRequest): Answer;

@@ -34,7 +34,12 @@ export async function servePut<Stored>(conversation: Conversation, handlers: Ser
       const { packet } = conversation;
       if (!sink && bringsObject(conversation)) {
         if (!handlers.put) throw notImplemented('PUT');
-        sink = await handlers.put(conversation.request);
+        const decision = await handlers.put(conversation.request);
+        if (!('write' in decision)) {
+          conversation.decline(decision);
+          return;
+        }
+        sink = decision;
       }
       if (sink && packet.body) {
         const written = sink.write(packet.body, incoming.progress.total);

@@ -116,9 +116,6 @@ export class Session<Stored> implements ServerConnection {
       if (stray) throw refusal(ResponseCode.badRequest, 'The client sent the rest of an object without its start.');
       await this.#dispatch(conversation);
     } catch (thrown) {
-      if (operation === 'put' && !(isFinal(conversation.packet) && operationOf(conversation.packet.code) === 'put')) {
-        this.#strayPuts = conversation.streaming && !(thrown instanceof Abandoned) ? 'ignore' : 'refuse';
-      }
       if (thrown instanceof Abandoned) {
         conversation.report(new ObexError('OBEX_ABORTED', 'The client broke off before the end.'));
         next = thrown.request;
@@ -130,6 +127,8 @@ export class Session<Stored> implements ServerConnection {
         if (error === turnAway || error.code === 'OBEX_PROTOCOL' || error.code === 'OBEX_AUTH') await this.close();
       }
     }
+    const reachedEnd = isFinal(conversation.packet) && operationOf(conversation.packet.code) === 'put';
+    if (operation === 'put' && !reachedEnd) this.#strayPuts = conversation.streaming && !next ? 'ignore' : 'refuse';
     this.#conversation = undefined;
     this.options.onChange?.();
     return next;
