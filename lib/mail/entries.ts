@@ -3,7 +3,7 @@ import { skipRoute } from './addr-spec';
 import type { Repair } from './address';
 import type { Entry, Field } from './field';
 import { isAddressField } from './header-block';
-import type { Kind } from './scanner';
+import type { Kind } from './tokens';
 
 export interface LooseEntry extends Entry {
   /** The index of the last `<`, or -1. */
@@ -14,22 +14,34 @@ export interface LooseEntry extends Entry {
   endedBy: Kind;
 }
 
-export class EntrySplitter {
-  readonly entries: LooseEntry[] = [];
-  hasGroup = false;
+/** Gives each entry to `onEntry` as soon as it ends, and tells whether there was a group. */
+export function splitEntries(field: Field, onEntry: (entry: LooseEntry) => void): boolean {
+  return new EntrySplitter(field, onEntry).run();
+}
+
+class EntrySplitter {
   readonly #lastComma: number;
   readonly #lastSemicolon: number;
   #entry = this.#begin(0, []);
+  #isFirstEntry = true;
   #group?: { name: string; repairs: Repair[] };
+  #hasGroup = false;
   /** The index of the next token that shows an address, kept so that many colons cost one search. */
   #nextAddress = 0;
 
-  constructor(private readonly field: Field) {
-    const { tokens } = field;
-    this.#lastComma = tokens.findLastIndex(({ kind }) => kind === ',');
-    this.#lastSemicolon = tokens.findLastIndex(({ kind }) => kind === ';');
-    for (let index = 0; index < tokens.length;) index = this.#step(index);
-    this.#end(tokens.length, ',');
+  constructor(
+    private readonly field: Field,
+    private readonly onEntry: (entry: LooseEntry) => void,
+  ) {
+    this.#lastComma = field.tokens.lastIndexOf(',');
+    this.#lastSemicolon = field.tokens.lastIndexOf(';');
+  }
+
+  run(): boolean {
+    const { length } = this.field.tokens;
+    for (let index = 0; index < length;) index = this.#step(index);
+    this.#end(length, ',');
+    return this.#hasGroup;
   }
 
   /** Returns the index to go on from. */
@@ -88,7 +100,7 @@ export class EntrySplitter {
     if (!wellFormed && this.#isInName(index)) return;
     const groupRepairs: Repair[] = wellFormed ? [] : ['unclosed-group'];
     this.#group = { name: field.name({ from, to: index }, groupRepairs), repairs: [...new Set(groupRepairs)] };
-    this.hasGroup = true;
+    this.#hasGroup = true;
     this.#entry = this.#begin(index + 1, repairs);
   }
 
@@ -99,7 +111,7 @@ export class EntrySplitter {
       this.#nextAddress = field.find({ from: colon, to: field.tokens.length }, '<', '@', 'link');
     }
     const named = field.kind(this.#nextAddress) === '<' && this.#nextAddress > colon + 1;
-    return named && (this.#group !== undefined || this.entries.length > 0 || this.#lastComma < this.#nextAddress);
+    return named && (this.#group !== undefined || !this.#isFirstEntry || this.#lastComma < this.#nextAddress);
   }
 
   #begin(from: number, repairs: Repair[]): LooseEntry {
@@ -117,6 +129,7 @@ export class EntrySplitter {
     entry.endedBy = endedBy;
     entry.group = this.#group?.name;
     if (this.#group) entry.repairs.push(...this.#group.repairs);
-    this.entries.push(entry);
+    this.#isFirstEntry = false;
+    this.onEntry(entry);
   }
 }

@@ -1,7 +1,8 @@
 import { notAllowed, type Address, type AddressError, type Fault, type Repair } from './address';
 import { decodeWords, ENCODED_WORD } from './encoded-words';
-import { scan, type Kind, type Token, type Tokens } from './scanner';
+import { scan, type Tokens } from './scanner';
 import { oneLine } from './syntax';
+import type { Kind, Token, TokenList } from './tokens';
 
 /** The tokens from `from` up to, but not including, `to`. */
 export interface Span {
@@ -22,7 +23,7 @@ export interface Entry extends Span {
 export class Field {
   readonly addresses: Address[] = [];
   readonly errors: AddressError[] = [];
-  readonly tokens: Token[];
+  readonly tokens: TokenList;
   readonly #comments: Tokens['comments'];
   readonly #flaws: Tokens['flaws'];
   #nextComment = 0;
@@ -35,14 +36,12 @@ export class Field {
     ({ tokens: this.tokens, comments: this.#comments, flaws: this.#flaws } = scan(text, strict));
   }
 
-  /** Past either end, this is an empty separator. */
   token(index: number): Token {
-    const position = index < 0 ? 0 : this.text.length;
-    return this.tokens[index] ?? { kind: ',', start: position, end: position, text: '', gap: 'none' };
+    return this.tokens.at(index);
   }
 
   kind(index: number): Kind {
-    return this.tokens[index]?.kind ?? ',';
+    return this.tokens.kind(index);
   }
 
   /** The index of the first token in the span that is of one of these kinds, or the span's end. */

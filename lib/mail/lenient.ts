@@ -1,6 +1,6 @@
 import { NO_AT, type Address, type Repair } from './address';
 import { ENCODED_WORD } from './encoded-words';
-import { EntrySplitter, type LooseEntry } from './entries';
+import { splitEntries, type LooseEntry } from './entries';
 import { Field } from './field';
 import { readBare, readBracketed, readTrailingText } from './mailbox';
 
@@ -8,7 +8,6 @@ const STARTS_ENCODED = new RegExp(`^${ENCODED_WORD.source}`, 'i');
 
 /** Reads a list into `field`, and tells whether it held a group. */
 export function readLenientList(field: Field, { unwrap } = { unwrap: true }): boolean {
-  const { entries, hasGroup } = new EntrySplitter(field);
   // Entries without an address wait here, since they may prove to be the "Lee" of "Lee, Ann <a@x>".
   let waiting: LooseEntry[] = [];
   const giveUpWaiting = (): void => {
@@ -16,7 +15,7 @@ export function readLenientList(field: Field, { unwrap } = { unwrap: true }): bo
     waiting = [];
   };
 
-  for (const entry of entries) {
+  const hasGroup = splitEntries(field, (entry) => {
     const previous = waiting.at(-1);
     if (previous && !nameContinues(field, previous, entry)) giveUpWaiting();
     if (entry.open >= 0 || entry.hasAt) {
@@ -26,7 +25,7 @@ export function readLenientList(field: Field, { unwrap } = { unwrap: true }): bo
         : entry;
       waiting = [];
       (entry.open >= 0 ? readBracketed : readBare)(field, whole);
-      continue;
+      return;
     }
     const wrapped = unwrap ? findWrapped(field, entry) : [];
     if (wrapped.length === 0) waiting.push(entry);
@@ -35,7 +34,7 @@ export function readLenientList(field: Field, { unwrap } = { unwrap: true }): bo
       const accepted = field.accept(entry, address, address.alias);
       accepted.comment = `${address.comment} ${accepted.comment}`.trim();
     }
-  }
+  });
   giveUpWaiting();
   return hasGroup;
 }

@@ -6,6 +6,7 @@ import type { AddrSpec, Entry, Field, Span } from './field';
 
 /** What people put between or before addresses, and is no name: a bullet, a slash, "and". */
 const CONJUNCTION = /^(?:and|or|[-*•/|&+>])$/;
+const CAPITALISED = /^\p{Lu}\p{Ll}+$/u;
 
 /** The address is what the last brackets hold. Whatever stands before them is the name, even if it has an `@`. */
 export function readBracketed(field: Field, entry: LooseEntry): void {
@@ -56,10 +57,17 @@ function readSpaced(field: Field, entry: Entry): void {
   if (from < entry.to) readTrailingText(field, { from, to: entry.to });
 }
 
-/** In `ann@exam ple.com` and `ann. lee@x`, the space is inside an address: neither half is one. */
+/** In `Ann Lee@x.org` and `ann@exam ple.org`, the space is inside an address, and neither half is one. */
 function readWord(field: Field, word: Span, part: Entry, next: Span | undefined): AddrSpec | Fault {
   const spec = readAddrSpec(field, trimStrays(field, word, part));
-  if (isFault(spec) || !next || hasAt(field, next)) return spec;
+  if (isFault(spec)) return spec;
+  const before = field.token(word.from - 1);
+  const endsName =
+    word.from > part.from && before.kind === 'atom' && CAPITALISED.test(before.text) && CAPITALISED.test(spec.local);
+  if (endsName && !field.source({ from: part.from, to: word.from }).includes(spec.local)) {
+    return notAllowed(field.text, before.end, 'between the words of an address');
+  }
+  if (!next || hasAt(field, next)) return spec;
   const cutShort = !spec.domain.includes('.') || /^[\w-]*\.[a-z]{2}/.test(field.source(next));
   return cutShort ? notAllowed(field.text, field.token(word.to - 1).end, 'in a domain') : spec;
 }

@@ -2,26 +2,10 @@ import type { Repair } from './address';
 import { Delimiters } from './delimiters';
 import { ENCODED_WORD } from './encoded-words';
 import { ASCII_ATEXT, unescape } from './syntax';
-
-/**
- * An `atom` includes its dots. `encoded` is an encoded word with specials in it, `link` is `mailto:` with its address,
- * and `stray` is a character that has no place in the grammar.
- */
-export type Kind =
-  'atom' | 'quoted' | 'literal' | 'encoded' | 'link' | 'stray' | '@' | '<' | '>' | ',' | ';' | ':' | '\n';
-
-export interface Token {
-  kind: Kind;
-  start: number;
-  end: number;
-  /** Its meaning, without quotes and backslashes. */
-  text: string;
-  /** What parts it from the token before. */
-  gap: 'none' | 'comment' | 'space';
-}
+import { TokenList, type Kind, type Token } from './tokens';
 
 export interface Tokens {
-  tokens: Token[];
+  tokens: TokenList;
   comments: { position: number; text: string }[];
   /** Where the text breaks the grammar below the level of tokens, in order. */
   flaws: { position: number; repair: Repair }[];
@@ -56,9 +40,10 @@ export function scan(text: string, strict: boolean): Tokens {
 
 /** Each method that takes a piece of the text returns the index to go on from. */
 class Scanner {
-  readonly #result: Tokens = { tokens: [], comments: [], flaws: [] };
+  readonly #result: Tokens;
   readonly #delimiters: Delimiters;
   #at = 0;
+  #previous: Kind = ',';
   #gap: Token['gap'] = 'none';
   /** Whether an `@` has come since the last separator. */
   #pastAt = false;
@@ -68,6 +53,7 @@ class Scanner {
     private readonly strict: boolean,
     private readonly doubtsQuotes: boolean,
   ) {
+    this.#result = { tokens: new TokenList(text), comments: [], flaws: [] };
     this.#delimiters = new Delimiters(text);
   }
 
@@ -134,7 +120,7 @@ class Scanner {
 
   /** Curly quotes count as quotes only around a whole name. Anywhere else they are part of it. */
   #curlyName(): number | undefined {
-    const name = (this.#startsEntry() || this.#result.tokens.at(-1)?.kind === '>') && this.#match(CURLY_NAME);
+    const name = (this.#startsEntry() || this.#previous === '>') && this.#match(CURLY_NAME);
     if (!name) return undefined;
     this.#flaw('curly-quotes');
     return this.#emit('quoted', CURLY_NAME.lastIndex, name[1] ?? '');
@@ -144,7 +130,8 @@ class Scanner {
     const length = this.text.startsWith('\r\n', this.#at) ? 2 : 1;
     const next = this.text[this.#at + length];
     const folded = (next === ' ' || next === '\t') && (length === 2 || !this.strict);
-    if (!folded && !this.strict) return this.#emit('\n', this.#at + length, ' ');
+    if (!folded && !this.strict)
+      return this.#emit('\n', this.#at + length, this.text.slice(this.#at, this.#at + length));
     if (!folded || length === 1) this.#flaw('line-break');
     return this.#skipSpace(length);
   }
@@ -195,11 +182,11 @@ class Scanner {
   }
 
   #startsEntry(): boolean {
-    return ',;:\n'.includes(this.#result.tokens.at(-1)?.kind ?? ',');
+    return ',;:\n'.includes(this.#previous);
   }
 
   #literal(): number {
-    const close = this.#result.tokens.at(-1)?.kind === '@' ? this.#delimiters.closingBracket(this.#at) : -1;
+    const close = this.#previous === '@' ? this.#delimiters.closingBracket(this.#at) : -1;
     const literal = this.text.slice(this.#at, close + 1).replace(/\r?\n(?=[ \t])/g, '');
     // A "[" left open must not reach the "]" of a later entry.
     if (!literal || (!this.strict && /[<@\0\r\n]/.test(literal))) return this.#emit('stray', this.#at + 1, '[');
@@ -238,6 +225,7 @@ class Scanner {
   #emit(kind: Kind, end: number, text: string): number {
     this.#result.tokens.push({ kind, start: this.#at, end, text, gap: this.#gap });
     this.#gap = 'none';
+    this.#previous = kind;
     if (kind === '@' || kind === 'link') this.#pastAt = true;
     else if (kind === ',' || kind === ';' || kind === '\n') this.#pastAt = false;
     return end;

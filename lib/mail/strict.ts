@@ -12,7 +12,7 @@ const FLAWS: Partial<Record<Repair, string>> = {
 /** Reads a list into `field`, and tells whether it held a group. */
 export function readStrictList(field: Field): boolean {
   const { length } = field.tokens;
-  const lastSemicolon = field.tokens.findLastIndex(({ kind }) => kind === ';');
+  const lastSemicolon = field.tokens.lastIndexOf(';');
   let hasGroup = false;
   for (let from = 0; from <= length;) {
     const colon = field.find({ from, to: length }, ':', ',', '@', '<');

@@ -77,6 +77,7 @@ const NOT_ADDRESSES = [
   ['a@b@x.org', 3, /more than one "@"/],
   ['<a,b@x.org>', 2, /"," is not allowed/],
   ['<a b@x.org>', 2, /U\+0020/],
+  ['Ann Lee@x.org', 3, /U\+0020/],
   ['a@exam ple.org', 6, /U\+0020/],
   ['a..b@x.org', 2, /dot/],
   ['a@x.org\0y.org', 7, /U\+0000/],
