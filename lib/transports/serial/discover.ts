@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { readdir, realpath } from 'node:fs/promises';
 import path from 'node:path';
 import { messageOf, ObexError } from '../../errors';
-import { attribute } from '../usb/sysfs';
+import { attribute } from '../sysfs';
 import { serialport } from './port';
 
 export interface PortEntry {

@@ -47,8 +47,10 @@ export const serial: Transport = {
 async function openLine(line: LineSettings): Promise<Port> {
   const port = await openPort(line);
   try {
-    // Both are up already, and many ports (a pty, a USB gadget) refuse to have them set.
+    // Many ports (a pty, a USB gadget) refuse to have their lines set, so the defaults are never insisted on.
+    // Opening has raised both, except on Windows.
     if (!line.lines.dtr || !line.lines.rts) await port.setLines(line.lines);
+    else if (process.platform === 'win32') await port.setLines(line.lines).catch(() => undefined);
     return port;
   } catch (error) {
     await port.close();

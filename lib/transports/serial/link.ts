@@ -1,7 +1,7 @@
 import { Duplex } from 'node:stream';
 import { finished } from 'node:stream/promises';
 import type { Link } from '../../link';
-import { settlesWithin } from './deadline';
+import { settlesWithin } from '../deadline';
 import type { PortOptions } from './port';
 
 const FLUSH_MS = 2000;
@@ -19,7 +19,10 @@ export function borrowPort(port: Duplex, { path, baud }: PortOptions, afterwards
     read() {
       if (!closing) port.resume();
     },
-    write: (bytes: Buffer, _encoding, done) => void port.write(bytes, done),
+    // As one write, so that a link that ends never leaves part of a packet for the handshake's bytes to complete.
+    writev(parts: { chunk: Buffer }[], done) {
+      port.write(Buffer.concat(parts.map(({ chunk }) => chunk)), done);
+    },
   });
   const forward = (bytes: Buffer): void => {
     if (!stream.push(bytes)) port.pause();

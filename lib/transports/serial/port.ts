@@ -1,7 +1,7 @@
 import { Duplex } from 'node:stream';
 import type { SerialPort } from 'serialport';
 import { optionalPackage } from '../../lazy';
-import { settlesWithin } from './deadline';
+import { settlesWithin } from '../deadline';
 import { openFailure, portCannot, portLost } from './port-errors';
 import { type PortIo, portIo } from './port-io';
 
@@ -42,7 +42,6 @@ export class Port extends Duplex {
   readonly #io: PortIo;
   readonly #buffer = Buffer.allocUnsafe(READ_SIZE);
   readonly #released = new Promise((resolve) => this.once('close', resolve));
-  /** Opening a port raises both. */
   #lines = { dtr: true, rts: true };
   #drained = true;
   #writes = 0;
@@ -78,7 +77,7 @@ export class Port extends Duplex {
     await this.#control(`run at ${baud} baud`, () => this.#binding.update({ baudRate: baud }));
   }
 
-  /** Raises (true) or lowers modem lines. One that is left out stays as it is. */
+  /** Raises (true) or lowers modem lines. One that is left out is as last set, and up at first. */
   async setLines({ dtr = this.#lines.dtr, rts = this.#lines.rts }: ModemLines): Promise<void> {
     this.#lines = { dtr, rts };
     await this.#control('set DTR and RTS', () => this.#binding.set({ dtr, rts }));

@@ -3,7 +3,7 @@ import { readFile } from 'node:fs/promises';
 import { messageOf, ObexError } from '../../errors';
 import { optionalPackage } from '../../lazy';
 import { type InterfaceSetting, type ObexInterface, obexInterfaces, parseDescriptors } from './descriptors';
-import { attribute } from './sysfs';
+import { attribute } from '../sysfs';
 
 const usbPackage = optionalPackage<typeof import('usb')>('usb', 'USB');
 
