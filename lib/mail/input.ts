@@ -30,6 +30,7 @@ interface Context {
   depth: number;
   field?: string;
   group?: string;
+  /** Defined, if only as '', where the text is the email of one object. */
   alias?: string;
   comment?: string;
 }
@@ -45,6 +46,11 @@ export function readAddresses(input: unknown, options: InputOptions): Findings {
 
 function textOf(value: unknown): string {
   return typeof value === 'string' ? oneLine(value) : '';
+}
+
+/** Otherwise the text of one `email` could add a recipient, or lose its first word to a name. */
+function isOneEmail({ addresses, errors }: AddressList): boolean {
+  return addresses.length + errors.length === 1 && !addresses[0]?.alias;
 }
 
 class InputReader {
@@ -81,7 +87,9 @@ class InputReader {
       // No more is decoded than it takes to see that the text is too long.
       const text =
         typeof input === 'string' ? input : decodeHeaderBytes(input.subarray(0, MAX_BLOCK_LENGTH + 4), charset);
-      this.#add(this.#parse(text), context);
+      const list = this.#parse(text);
+      if (context.alias === undefined || isOneEmail(list)) this.#add(list, context);
+      else this.#fail(text, 'The email of an object must be one address, such as ann@example.com.', context);
     }
   }
 

@@ -8,11 +8,11 @@ export interface Line {
 }
 
 export interface RawCard {
-  /** The number of its BEGIN line. */
+  /** The number of its first line. */
   number: number;
   lines: Line[];
-  /** False if it has no END line. */
-  complete: boolean;
+  /** The line that it lacks, if it is broken. */
+  lacks?: 'BEGIN' | 'END';
 }
 
 /** Bounds the memory that tiny lines can take. A phonebook of 50,000 contacts has fewer. */
@@ -36,6 +36,7 @@ export function* splitCards(text: string): Generator<RawCard> {
   for (let line; (line = source.next()) !== undefined;) {
     const indent = BEGIN.exec(line)?.[1];
     if (indent !== undefined) yield readCard(source, indent);
+    else if (END.test(line)) yield { number: source.number, lines: [], lacks: 'BEGIN' };
   }
 }
 
@@ -66,7 +67,7 @@ class LineSource {
 
 /** `indent` is that of the BEGIN line. A card pasted into a template has it on every line. */
 function readCard(source: LineSource, indent: string): RawCard {
-  const card: RawCard = { number: source.number, lines: [], complete: false };
+  const card: RawCard = { number: source.number, lines: [], lacks: 'END' };
   let current: JoinedLine | undefined;
   for (let physical; (physical = source.next()) !== undefined;) {
     const text = physical.startsWith(indent) ? physical.slice(indent.length) : physical;
@@ -77,7 +78,7 @@ function readCard(source: LineSource, indent: string): RawCard {
       current.finish();
       current = undefined;
     } else if (end || begins) {
-      card.complete = !begins;
+      if (end) card.lacks = undefined;
       source.putBack(end ? text.slice(end[0].length) : physical);
       break;
     } else if (!current?.continueWith(text) && text.trim() !== '') {

@@ -49,11 +49,12 @@ export function readVCards(input: string | Uint8Array, { charset }: ReadOptions 
     void errors.push({ text: decodeRaw(raw, source), line, reason });
 
   let count = 0;
-  for (const { lines, number, complete } of splitCards(text)) {
+  for (const { lines, number, lacks } of splitCards(text)) {
     count++;
     // Its last value may be cut short too, and half a phone number is worse than none.
-    if (!complete) {
-      passOver(['BEGIN:VCARD', ...lines.map((line) => line.text)].join('\n'), number, 'The card has no "END:VCARD".');
+    if (lacks) {
+      const seen = lacks === 'END' ? ['BEGIN:VCARD', ...lines.map((line) => line.text)].join('\n') : 'END:VCARD';
+      passOver(seen, number, `The card has no "${lacks}:VCARD".`);
       continue;
     }
     const properties: Property[] = [];

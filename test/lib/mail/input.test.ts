@@ -76,6 +76,12 @@ describe('readAddresses', () => {
     assert.deepEqual(summary([contact, Buffer.from('b@x.org'), 7]), ['Ann|a@x.org', 'b@x.org', '!7']);
   });
 
+  it('takes no second address from the email of an object', () => {
+    for (const email of ['a@x.org\r\nBcc: e@y.org', 'a@x.org, e@y.org', 'ann lee@x.org', 'a@x.org <e@y.org>']) {
+      assert.deepEqual(summary({ email }), [`!${email}`]);
+    }
+  });
+
   it('refuses what cannot hold addresses', () => {
     const loop = [];
     loop.push(loop, loop);

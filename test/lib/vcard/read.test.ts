@@ -141,6 +141,14 @@ describe('parseVCards', () => {
     );
   });
 
+  it('tells of a card that has lost its first line', () => {
+    const { contacts, errors } = readVCards(card('FN:A').slice(1) + card('FN:B'));
+    assert.deepEqual(
+      [contacts.length, errors],
+      [1, [{ text: 'END:VCARD', line: 3, reason: 'The card has no "BEGIN:VCARD".' }]],
+    );
+  });
+
   it('refuses input past its limits, and what is not text', () => {
     assert.throws(() => parseVCards(Buffer.alloc(MAX_VCARD_SIZE + 1)), { code: 'OBEX_TOO_LARGE' });
     assert.throws(() => parseVCards('\n'.repeat(MAX_LINES + 1)), { code: 'OBEX_TOO_LARGE' });
