@@ -1,0 +1,66 @@
+import assert from 'node:assert/strict';
+import { readdirSync, readFileSync } from 'node:fs';
+import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { connect } from '../../lib';
+import { scratchFolder, seededBytes } from '../support/files';
+import { startNodeRed } from '../support/node-red';
+import { freePort, waitForPort } from '../support/ports';
+import { onTab, recorded, recorder } from '../support/probe-flow';
+import { until } from '../support/wait';
+
+const DEPLOYS = 20;
+const contentOf = (name) => seededBytes(Number.parseInt(name) % 3 ? 1000 : 2_000_000, name);
+
+describe('a Node-RED that is redeployed while files arrive', () => {
+  it(`loses and leaks nothing over ${DEPLOYS} deploys`, async function () {
+    this.timeout(300_000);
+    const [folder, port, log] = [scratchFolder(), await freePort(), path.join(scratchFolder(), 'announced')];
+    const server = { id: 'server', type: 'obex-server-in', port, store: 'folder', folder, wires: [['record']] };
+    const flows = onTab([server, recorder('record', log)]);
+    const red = await startNodeRed({ flows });
+    const descriptors = () => readdirSync(`/proc/${red.pid}/fd`).length;
+    const acknowledged = [];
+    let [next, sending] = [0, true];
+
+    async function keepSending() {
+      while (sending) {
+        const client = await connect({ port }).catch(() => sleep(5));
+        while (sending && client?.state === 'connected') {
+          const name = `${next++}.bin`;
+          await client.put({ name, body: contentOf(name) }).then(
+            () => acknowledged.push(name),
+            () => client.close(),
+          );
+        }
+        await client?.close();
+      }
+    }
+
+    try {
+      await waitForPort(port);
+      const idle = descriptors();
+      const senders = Array.from({ length: 4 }, keepSending);
+      for (let deploy = 0; deploy <= DEPLOYS; deploy++) {
+        if (deploy > 0) await red.deploy(flows);
+        const before = acknowledged.length;
+        await until(() => acknowledged.length > before + 4, 'more files');
+      }
+      sending = false;
+      await Promise.all(senders);
+
+      const stored = readdirSync(folder).sort();
+      assert.deepEqual(stored, [...new Set(recorded(log).map(({ name }) => name))].sort());
+      assert.deepEqual(
+        acknowledged.filter((name) => !stored.includes(name)),
+        [],
+      );
+      for (const name of stored) assert.ok(readFileSync(path.join(folder, name)).equals(contentOf(name)), name);
+      await until(() => descriptors() <= idle + 1, "every descriptor but the deploys' own connection to close");
+      assert.doesNotMatch(red.log(), /Uncaught|Warning|port is in use/);
+    } finally {
+      sending = false;
+      await red.stop();
+    }
+  });
+});
