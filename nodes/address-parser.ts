@@ -3,6 +3,7 @@ import { NO_ADDRESS } from '../lib/mail/address';
 import { formatAddressList } from '../lib/mail/format';
 import { readAddresses, RULES, toLowerCase, withoutDuplicates, type Findings } from '../lib/mail/input';
 import { booleanSetting, choiceSetting, listSetting, textSetting } from '../lib/settings';
+import { addPreviewRoute } from './admin/preview-route';
 import { defineInputNode, type Message } from './support/node';
 import { getProperty, propertySetting, setProperty } from './parsers/property';
 
@@ -31,7 +32,7 @@ function asSequence(RED: NodeAPI, messages: Message[], property: string): Messag
   });
 }
 
-export = defineInputNode('address-parser', ({ RED, config }) => {
+const register = defineInputNode('address-parser', ({ RED, config }) => {
   const property = propertySetting(RED, config, 'property');
   const resultProperty = propertySetting(RED, config, 'resultProperty');
   const action = choiceSetting(config, 'action', ['auto', 'parse', 'format']) ?? 'auto';
@@ -74,3 +75,8 @@ export = defineInputNode('address-parser', ({ RED, config }) => {
     ];
   };
 });
+
+export = (RED: NodeAPI): void => {
+  register(RED);
+  addPreviewRoute(RED);
+};
