@@ -22,7 +22,7 @@ export default defineConfig(
   { languageOptions: { globals: globals.node }, rules: { eqeqeq: ['error', 'smart'] } },
   { files: ['test/**'], languageOptions: { globals: globals.mocha } },
   {
-    files: ['lib/**/*.ts', 'nodes/**/*.ts'],
+    files: ['lib/**/*.ts', 'nodes/**/*.ts', 'editor/**/*.ts'],
     extends: [typescript.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
@@ -30,6 +30,18 @@ export default defineConfig(
       '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
       '@typescript-eslint/no-unnecessary-condition': ['error', { allowConstantLoopConditions: true }],
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
+    },
+  },
+  {
+    files: ['editor/**'],
+    rules: {
+      'no-restricted-properties': [
+        'error',
+        ...['innerHTML', 'outerHTML', 'insertAdjacentHTML', 'html'].map((property) => ({
+          property,
+          message: 'Names from peers must stay text. Use element() from editor/support/dom.ts.',
+        })),
+      ],
     },
   },
   mayNotImport('lib/*.ts', []),

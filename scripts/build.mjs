@@ -1,7 +1,8 @@
-// Compiles the pack into dist/. Types are checked by `npm run typecheck`, so that a build
+// Compiles the pack into dist/, and its editor into resources/. Types are checked by `npm run typecheck`, so that a build
 // also works where an optional package, and with it its types, is missing.
+import { buildSync } from 'esbuild';
 import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, readdirSync } from 'node:fs';
+import { cpSync, readdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
 
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
@@ -11,6 +12,17 @@ execFileSync(process.execPath, [tsc, '--noCheck'], { stdio: 'inherit' });
 for (const form of readdirSync('nodes').filter((name) => name.endsWith('.html'))) {
   cpSync(`nodes/${form}`, `dist/nodes/${form}`);
 }
-for (const folder of ['icons', 'locales'].filter((name) => existsSync(name))) {
+for (const folder of ['icons', 'locales']) {
   cpSync(folder, `dist/nodes/${folder}`, { recursive: true });
 }
+
+// Node-RED serves resources/ to the browser.
+buildSync({
+  entryPoints: ['editor/index.ts'],
+  outfile: 'resources/editor.js',
+  bundle: true,
+  format: 'esm',
+  target: 'es2022',
+  loader: { '.css': 'text' },
+  logLevel: 'warning',
+});

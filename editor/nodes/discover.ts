@@ -1,0 +1,22 @@
+import type { NodeSpec } from '../form/spec';
+import { is, textOf } from '../support/values';
+import { OBEX_LOOK } from './common';
+import { linkFields } from './links';
+
+const link = linkFields('search', ['', 'bluetooth', 'usb', 'serial', 'irda']);
+
+/** Where the message chooses the transport, it may choose IrDA, which needs its port. */
+const forMessages = [...link.main, ...link.advanced]
+  .filter(({ when }) => when?.({ transport: 'irda' }))
+  .map((field) => ({ ...field, when: is('transport', '') }));
+
+export const discover: NodeSpec = {
+  type: 'obex-discover',
+  look: OBEX_LOOK,
+  fields: link.main,
+  sections: [
+    { name: 'advanced', fields: link.advanced },
+    { name: 'irda', fields: forMessages },
+  ],
+  label: ({ transport }) => [textOf(transport) || 'bluetooth'],
+};

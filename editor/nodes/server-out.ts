@@ -1,0 +1,23 @@
+import { parseResponseCode } from '../../lib/obex/wire/codes';
+import type { Check, NodeSpec } from '../form/spec';
+import { typedText } from '../form/typed-controls';
+import { typedLabel } from '../support/values';
+import { extraHeaders, OBEX_LOOK } from './common';
+
+const USUAL_CODES = [
+  ...['success', 'forbidden', 'not-found', 'bad-request', 'not-acceptable', 'conflict', 'entity-too-large'],
+  ...['unsupported-media-type', 'internal-error', 'not-implemented', 'service-unavailable', 'database-full'],
+];
+
+const isCode: Check = (text, _, say) => (parseResponseCode(text) === undefined ? say('code') : undefined);
+
+export const serverOut: NodeSpec = {
+  type: 'obex-server-out',
+  look: { ...OBEX_LOOK, outputs: 0, align: 'right' },
+  fields: [typedText('code', { icon: 'reply', check: isCode }, USUAL_CODES)],
+  sections: [{ name: 'advanced', fields: [typedText('description'), ...extraHeaders()] }],
+  label(values) {
+    const code = typedLabel(values, 'code');
+    return [code ? 'code' : 'any', { code }];
+  },
+};
