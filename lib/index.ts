@@ -34,6 +34,7 @@ export { discardSink, fileSink, streamSink } from './storage/sinks';
 
 export { listFolder } from './profiles/file-transfer';
 export { getDefaultCard, pushObject } from './profiles/object-push';
+export { type Phonebook, type PhonebookOptions, pullPhonebook } from './profiles/phonebook';
 
 export type { Address, AddressError, AddressList, Repair } from './mail/address';
 export { formatAddressList, type Mailbox } from './mail/format';
@@ -41,5 +42,5 @@ export { MessageField } from './mail/message-field';
 export { parseAddressList, type ParseOptions } from './mail/parse';
 
 export type { Contact, ContactInput } from './vcard/contact';
-export { parseVCards, readVCards } from './vcard/read';
+export { type CardError, parseVCards, readVCards } from './vcard/read';
 export { formatVCards } from './vcard/write';
