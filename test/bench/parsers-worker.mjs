@@ -59,15 +59,21 @@ const parse = work === 'cards' ? require('../../dist/lib/vcard/read').parseVCard
 // By way of bytes, so that each string is flat, as one from the network is.
 const inputs = INPUTS[work](Number(count)).map((text) => Buffer.from(text).toString());
 
-/** The mean over half a second, so that garbage collection counts at every size. */
-function timePasses() {
-  const start = performance.now();
-  let passes = 0;
-  for (; performance.now() - start < 500; passes++) {
-    for (const input of inputs) if (!parse(input)) throw new Error(`No result for ${input}`);
-  }
-  return (performance.now() - start) / passes;
+/** Processor time, which includes the garbage collector's threads, and leaves out other work on the machine. */
+function milliseconds() {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
 }
 
-timePasses();
-console.log(timePasses());
+/** The mean over half a second, so that garbage collection counts at every size. */
+function timePasses() {
+  const start = milliseconds();
+  let passes = 0;
+  for (; milliseconds() - start < 500; passes++) {
+    for (const input of inputs) if (!parse(input)) throw new Error(`No result for ${input}`);
+  }
+  return (milliseconds() - start) / passes;
+}
+
+// The first two rounds warm the compiler up.
+console.log([timePasses(), timePasses(), timePasses()].at(-1));
