@@ -19,6 +19,8 @@ export interface Link {
   readonly maxReceivePacket?: number;
   /** Peers on this kind of link may be offered Single Response Mode. */
   readonly allowsStreaming?: boolean;
+  /** Once a write has called back, the link has no more use for its buffer. Such a link is also written to in batches. */
+  readonly copiesWrites?: boolean;
   /** A bare line: it can carry noise, and does not tell when one peer leaves and the next arrives. */
   readonly noisy?: boolean;
   /** Sends what is written, for a bounded time, then frees all that the link holds. Repeatable; never rejects. */

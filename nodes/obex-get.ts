@@ -7,7 +7,7 @@ import { CAPABILITY_TYPE, listFolder } from '../lib/profiles/file-transfer';
 import { DEFAULT_CARD_REQUEST } from '../lib/profiles/object-push';
 import { booleanSetting, choiceSetting } from '../lib/settings';
 import { safeName } from '../lib/storage/names';
-import { fileSink } from '../lib/storage/sinks';
+import { downloadSink } from '../lib/storage/sinks';
 import { decodeText } from '../lib/text/charset';
 import { actionOf, deviceNode, rootedPath, type Turn } from './support/device-node';
 import { filenameField, headerMaskSetting, localPath, maxSizeSetting, requestFields } from './support/fields';
@@ -71,7 +71,7 @@ async function fetchObject(
   let length = 0;
   const { body, code, ...attributes } = await client.get<Buffer | string>(request, {
     ...options,
-    sink: file === undefined ? undefined : await fileSink(file),
+    sink: file === undefined ? undefined : await downloadSink(file),
     onProgress(progress) {
       length = progress.bytes;
       show(progress);

@@ -2,10 +2,9 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { messageOf, ObexError } from '../errors';
 import type { Link } from '../link';
 import { NoiseFilter } from './noise-filter';
+import { PacketWriter } from './packet-writer';
 import { ByteQueue } from './wire/byte-queue';
 import {
-  encodeHead,
-  encodePacket,
   hasPacket,
   MAX_PACKET_SIZE,
   MIN_PACKET_SIZE,
@@ -17,8 +16,6 @@ import {
 
 /** Reading pauses above this, which holds the peer back. */
 const READ_AHEAD = 2 * MAX_PACKET_SIZE;
-/** A fast link never makes a sender wait, so it gives way to other work after this many packets. */
-const PACKETS_PER_TURN = 16;
 
 /** Packets over a link, with backpressure both ways and a limit on silence. It serves one caller at a time. */
 export class Channel {
@@ -26,6 +23,7 @@ export class Channel {
   maxSend: number;
   packetsReceived = 0;
   readonly #queue = new ByteQueue();
+  readonly #writer: PacketWriter;
   readonly #filter?: NoiseFilter;
   readonly #down = new AbortController();
   readonly #silence: NodeJS.Timeout;
@@ -35,7 +33,6 @@ export class Channel {
   #failure?: ObexError;
   #interrupted = false;
   #closing?: Promise<void>;
-  #sentThisTurn = 0;
 
   constructor(
     readonly link: Link,
@@ -43,6 +40,7 @@ export class Channel {
     private readonly timeoutMs: number,
   ) {
     this.maxSend = this.#sendLimit(MIN_PACKET_SIZE);
+    this.#writer = new PacketWriter(link);
     this.#silence = setTimeout(() => this.#onSilence(), timeoutMs).unref();
     if (link.noisy && role === 'server') {
       this.#filter = new NoiseFilter(
@@ -103,26 +101,16 @@ export class Channel {
     return packetSize(packet) <= this.maxSend;
   }
 
-  /** A packet for a link that is gone is dropped; the next wait reports the cause. */
-  send(packet: Packet): void {
-    const { stream, keepsBoundaries } = this.link;
-    if (this.#closing || !stream.writable) return;
-    if (keepsBoundaries || !packet.body || packetSize(packet) < Buffer.poolSize / 2) {
-      stream.write(encodePacket(packet));
-      return;
-    }
-    stream.cork();
-    stream.write(encodeHead(packet));
-    for (const slice of packet.body) stream.write(slice);
-    stream.uncork();
+  /** A packet for a link that is gone is dropped; the next wait reports the cause. With `more`, another follows at once. */
+  send(packet: Packet, more = false): void {
+    if (!this.#closing) this.#writer.write(packet, more);
   }
 
   /** While streaming: waits until the link can take more, or the peer has something to say. */
   async writable(): Promise<void> {
-    if (++this.#sentThisTurn >= PACKETS_PER_TURN) {
-      this.#sentThisTurn = 0;
-      await nextTurn();
-    }
+    if (this.#writer.isGathering) return;
+    // A fast link never makes a sender wait, so it has to give way to other work.
+    if (!this.link.stream.writableNeedDrain || this.link.stream.writableLength === 0) await nextTurn();
     while (this.link.stream.writableNeedDrain && !this.hasPacket) await this.#change(true);
     if (!this.hasPacket) this.#throwIfDown();
   }
@@ -146,6 +134,7 @@ export class Channel {
 
   /** Ends every wait with `reason`, and frees the link. */
   close(reason = new ObexError('OBEX_CLOSED', 'The connection is closed. Open a new one.')): Promise<void> {
+    this.#writer.flush();
     this.#closing ??= this.link.close();
     this.#filter?.close();
     this.#fail(reason);
@@ -158,6 +147,7 @@ export class Channel {
 
   #change(waitingForPeer: boolean): Promise<void> {
     this.#throwIfDown();
+    this.#writer.flush();
     this.#waitingForPeer = waitingForPeer;
     if (waitingForPeer) this.#silence.refresh();
     return new Promise((resolve) => {

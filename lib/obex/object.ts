@@ -1,9 +1,13 @@
 import type { Attributes } from './attributes';
 
+/** Reads a source for its sender's eyes only, who gives the chunks back to their slabs. */
+export const LEND_CHUNKS = Symbol('lend chunks');
+
 /** A body that is read as it is sent. A Node stream is one. */
 export interface BodySource extends AsyncIterable<Uint8Array | string> {
   /** Its size in bytes, where that is known. */
   readonly size?: number;
+  [LEND_CHUNKS]?(): AsyncIterator<Buffer>;
 }
 
 export type Body = Uint8Array | string | BodySource;

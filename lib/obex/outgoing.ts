@@ -1,13 +1,13 @@
 import { messageOf, ObexError } from '../errors';
 import { type HeaderMask, toHeaders } from './attributes';
 import type { Channel } from './channel';
-import type { Body, BodySource, ObexObject, Progress } from './object';
+import { type Body, type BodySource, LEND_CHUNKS, type ObexObject, type Progress } from './object';
 import { byteLength, ByteQueue } from './wire/byte-queue';
 import { describeHeader, encodedSize, type Header, HEADER_PREFIX, HeaderId, totalSize } from './wire/headers';
 import { type Packet, PACKET_PREFIX } from './wire/packet';
 
 /** What one packet carries of an object. */
-export interface Part extends Pick<Packet, 'headers' | 'body' | 'endOfBody'> {
+export interface Part extends Pick<Packet, 'headers' | 'body' | 'endOfBody' | 'lent'> {
   last: boolean;
 }
 
@@ -33,6 +33,7 @@ export class Outgoing {
   readonly #queue = new ByteQueue();
   #source?: AsyncIterator<Uint8Array | string, unknown>;
   readonly #total: number | undefined;
+  readonly #lent: boolean = false;
   #bytes = 0;
   /** The body so far, while that is a single packet's worth. */
   #replay: Buffer[] | undefined = [];
@@ -45,7 +46,9 @@ export class Outgoing {
     const { body } = object;
     this.#hasBody = body !== undefined;
     if (body !== undefined && isSource(body)) {
-      this.#source = body[Symbol.asyncIterator]();
+      const lending = channel.link.copiesWrites ? body[LEND_CHUNKS]?.() : undefined;
+      this.#lent = lending !== undefined;
+      this.#source = lending ?? body[Symbol.asyncIterator]();
       this.#total = body.size ?? object.length;
     } else if (body !== undefined) {
       this.#queue.push(toBuffer(body));
@@ -81,7 +84,7 @@ export class Outgoing {
     const last = !this.#source && this.#queue.length === 0;
     this.#replay = this.#bytes === 0 ? body : undefined;
     this.#bytes += byteLength(body);
-    return { headers, body, endOfBody: last, last };
+    return { headers, body, endOfBody: last, lent: this.#lent && !this.#replay, last };
   }
 
   /** Starts again, to answer a challenge. Gives false once too much of the body has gone. */

@@ -1,6 +1,7 @@
 import { type FileHandle, open, unlink } from 'node:fs/promises';
 import type { ObexError } from '../errors';
 import { ByteQueue, byteLength } from '../obex/wire/byte-queue';
+import { giveAllBack } from '../slabs';
 import { ignore, storageError } from './errors';
 
 /** All open writers share this much buffer, each within these bounds. */
@@ -13,6 +14,10 @@ const MIN_SLICE_COST = 4096;
 const SYNC_EVERY = 32 * 1024 * 1024;
 
 let openWriters = 0;
+
+function bufferLimit(): number {
+  return Math.max(MIN_BUFFER, Math.min(MAX_BUFFER, SHARED_BUFFER / openWriters));
+}
 
 /** Writes a new file through a bounded buffer: while one batch goes to disk, the next one gathers. */
 export class FileWriter {
@@ -28,14 +33,15 @@ export class FileWriter {
     readonly path: string,
     private readonly handle: FileHandle,
     private readonly what: string,
+    private readonly ownsSlices: boolean,
   ) {
     openWriters++;
   }
 
-  /** `what` completes "Cannot …" in errors. */
-  static async create(path: string, what: string, mode?: number): Promise<FileWriter> {
+  /** `what` completes "Cannot …" in errors. With `ownsSlices`, nothing else holds what is written, so it is given back. */
+  static async create(path: string, what: string, { mode = 0o666, ownsSlices = true } = {}): Promise<FileWriter> {
     try {
-      return new FileWriter(path, await open(path, 'wx+', mode), what);
+      return new FileWriter(path, await open(path, 'wx+', mode), what, ownsSlices);
     } catch (cause) {
       throw storageError(what, cause);
     }
@@ -53,9 +59,8 @@ export class FileWriter {
       this.#waiting.push(slice);
       this.#waitingCost += Math.max(slice.length, MIN_SLICE_COST);
     }
-    const limit = Math.max(MIN_BUFFER, Math.min(MAX_BUFFER, SHARED_BUFFER / openWriters));
-    if (!this.#writing && this.#waitingCost >= limit / 2) this.#startBatch();
-    return this.#waitingCost >= limit ? this.#writing?.then(() => this.write([])) : undefined;
+    this.#startBatchIfDue();
+    return this.#waitingCost >= bufferLimit() ? this.#writing : undefined;
   }
 
   /** Resolves once all is on the disk itself, and the file is closed. */
@@ -85,16 +90,22 @@ export class FileWriter {
   /** Closes and removes the file. Never rejects. */
   async discard(): Promise<void> {
     this.#waiting = [];
+    this.#waitingCost = 0;
     await this.#writing;
     await this.#close().catch(ignore);
     await unlink(this.path).catch(ignore);
   }
 
   async #flush(): Promise<void> {
-    await this.#writing;
-    if (this.#waiting.length > 0 && !this.#failure) this.#startBatch();
-    await this.#writing;
+    while (!this.#failure && (this.#writing || this.#waiting.length > 0)) {
+      if (!this.#writing) this.#startBatch();
+      await this.#writing;
+    }
     if (this.#failure) throw this.#failure;
+  }
+
+  #startBatchIfDue(): void {
+    if (!this.#writing && !this.#failure && this.#waitingCost >= bufferLimit() / 2) this.#startBatch();
   }
 
   #startBatch(): void {
@@ -103,7 +114,10 @@ export class FileWriter {
     this.#waitingCost = 0;
     this.#writing = this.#writeAll(batch)
       .catch((cause: unknown) => void (this.#failure = storageError(this.what, cause)))
-      .then(() => (this.#writing = undefined));
+      .then(() => {
+        this.#writing = undefined;
+        this.#startBatchIfDue();
+      });
   }
 
   async #writeAll(batch: Buffer[]): Promise<void> {
@@ -114,6 +128,7 @@ export class FileWriter {
       this.#size += bytesWritten;
       if (left > 0) rest = lastBytes(rest, left);
     }
+    if (this.ownsSlices) giveAllBack(batch);
     if (this.#size - this.#syncedSize < SYNC_EVERY) return;
     this.#syncedSize = this.#size;
     await this.handle.datasync();

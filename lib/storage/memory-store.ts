@@ -2,6 +2,7 @@ import { unlink } from 'node:fs/promises';
 import { memorySink } from '../obex/memory-sink';
 import type { BodySink } from '../obex/object';
 import { byteLength } from '../obex/wire/byte-queue';
+import { giveAllBack } from '../slabs';
 import { attempt, ignore } from './errors';
 import type { FileWriter } from './file-writer';
 import { temporaryFile } from './temporary';
@@ -52,7 +53,9 @@ export class MemoryStore {
         const needed = Math.max(length, total);
         if (this.#held - reserved + needed > this.budget) return moveToDisk(slices);
         reserve(needed);
-        return memory.write(slices, total);
+        void memory.write(slices, total);
+        giveAllBack(slices);
+        return undefined;
       },
       finish: async () => {
         const body = overflow ? await this.#readBack(overflow) : memory.finish();

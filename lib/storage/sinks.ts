@@ -12,11 +12,22 @@ import { FileWriter } from './file-writer';
 import { OWN_PREFIX } from './names';
 
 /** Writes a body to `file`, which appears, or is replaced, only once the body is whole and synced. */
-export async function fileSink(file: string): Promise<BodySink<string>> {
+export function fileSink(file: string): Promise<BodySink<string>> {
+  return openFileSink(file, false);
+}
+
+/** As `fileSink`, for a caller that hands it straight to a transfer, so that nothing else can hold on to the slices. */
+export function downloadSink(file: string): Promise<BodySink<string>> {
+  return openFileSink(file, true);
+}
+
+async function openFileSink(file: string, ownsSlices: boolean): Promise<BodySink<string>> {
   const what = `write ${JSON.stringify(file)}`;
   const folder = path.dirname(path.resolve(file));
   await attempt(what, makeFolders(folder));
-  const writer = await FileWriter.create(path.join(folder, `${OWN_PREFIX}${randomUUID()}.download`), what);
+  const writer = await FileWriter.create(path.join(folder, `${OWN_PREFIX}${randomUUID()}.download`), what, {
+    ownsSlices,
+  });
   return {
     write: (slices) => writer.write(slices),
     async finish() {

@@ -8,5 +8,5 @@ const OWNER_ONLY = 0o600;
 /** A private file in the system's temporary folder. End with `discard`. */
 export function temporaryFile(): Promise<FileWriter> {
   const file = path.join(tmpdir(), `obex-${randomUUID()}`);
-  return FileWriter.create(file, `keep a body in ${JSON.stringify(tmpdir())}`, OWNER_ONLY);
+  return FileWriter.create(file, `keep a body in ${JSON.stringify(tmpdir())}`, { mode: OWNER_ONLY });
 }

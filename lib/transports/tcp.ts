@@ -3,6 +3,7 @@ import net from 'node:net';
 import { type ErrorCode, messageOf, ObexError, systemCodeOf } from '../errors';
 import type { Link } from '../link';
 import { integerSetting, type Settings, textSetting } from '../settings';
+import { slabReadingSocket, withSlabReads } from './tcp-reader';
 import type { Transport } from './transport';
 
 const OBEX_PORT = 650;
@@ -42,6 +43,7 @@ function toLink(socket: net.Socket, address: string): Link {
     stream: socket,
     peer: { transport: 'tcp', address },
     allowsStreaming: true,
+    copiesWrites: true,
     async close() {
       const linger = setTimeout(() => socket.destroy(), LINGER_MS);
       socket.destroySoon();
@@ -55,7 +57,7 @@ export const tcp: Transport = {
   async connect(settings, { signal }) {
     const { host, port } = readEndpoint(settings, 1);
     signal.throwIfAborted();
-    const socket = net.connect({ host, port, ...SOCKET_OPTIONS });
+    const socket = slabReadingSocket(SOCKET_OPTIONS).connect({ host, port });
     const link = toLink(socket, host);
     try {
       await once(socket, 'connect', { signal });
@@ -69,7 +71,8 @@ export const tcp: Transport = {
 
   async listen(settings, { onLink, onWarning }) {
     const { host, port } = readEndpoint(settings, 0);
-    const server = net.createServer(SOCKET_OPTIONS, (socket) => {
+    const server = net.createServer({ ...SOCKET_OPTIONS, pauseOnConnect: true }, (accepted) => {
+      const socket = withSlabReads(accepted);
       onLink(toLink(socket, (socket.remoteAddress ?? 'unknown').replace(/^::ffff:(?=\d+\.)/, '')));
     });
     try {

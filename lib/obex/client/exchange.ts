@@ -104,10 +104,11 @@ export class Exchange {
       const { last, ...part } = await outgoing.next(leading);
       const packet = { code: last ? opcode | FINAL : opcode, fields, ...part };
       if (fields && !(last && this.#channel.fits(packet))) throw doesNotFit('The request', this.#channel);
-      this.#send(packet);
+      const more = this.#streaming && isPut && !last;
+      this.#send(packet, more);
       this.#finalSent = last;
       if (part.body) onProgress?.(outgoing.progress);
-      if (this.#streaming && isPut && !last) {
+      if (more) {
         await this.#channel.writable();
         if (!this.#channel.hasPacket) continue;
       }
@@ -143,10 +144,10 @@ export class Exchange {
     }
   }
 
-  #send(packet: Packet): void {
+  #send(packet: Packet, more = false): void {
     if (this.#aborted) throw aborted();
     this.#channel.signal.throwIfAborted();
-    this.#channel.send(packet);
+    this.#channel.send(packet, more);
     this.#peer = 'open';
   }
 

@@ -75,9 +75,9 @@ export class Conversation {
     return leading;
   }
 
-  send(packet: Packet): void {
+  send(packet: Packet, more = false): void {
     this.#continued ||= packet.code === ResponseCode.continue;
-    this.channel.send(packet);
+    this.channel.send(packet, more);
   }
 
   sendContinue(): Promise<void> {

@@ -30,7 +30,7 @@ export async function serveGet(
         conversation.send(isSuccess(verdict) ? { code: verdict, ...part } : { code: verdict, headers: [] });
         return;
       }
-      conversation.send({ code: ResponseCode.continue, ...part });
+      conversation.send({ code: ResponseCode.continue, ...part }, conversation.streaming);
       if (conversation.streaming) await channel.writable();
       if (conversation.streaming && !channel.hasPacket) continue;
       await conversation.next();

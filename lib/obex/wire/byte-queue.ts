@@ -1,4 +1,6 @@
-/** Bytes waiting to be consumed, kept in the chunks that they came in. */
+import { giveAllBack, giveBack } from '../../slabs';
+
+/** Bytes waiting to be consumed, kept in the chunks that they came in. What it copies out goes back to its slab. */
 export class ByteQueue {
   #chunks: Buffer[] = [];
   /** How much of the first chunk is consumed. */
@@ -47,7 +49,10 @@ export class ByteQueue {
 
   /** Takes `count` bytes as a copy, which does not keep the chunks alive. */
   takeCopy(count: number): Buffer {
-    return Buffer.concat(this.takeSlices(count), count);
+    const slices = this.takeSlices(count);
+    const copy = Buffer.concat(slices, count);
+    giveAllBack(slices);
+    return copy;
   }
 
   #take(count: number, slices?: Buffer[]): void {
@@ -57,7 +62,8 @@ export class ByteQueue {
       const chunk = this.#chunks[emptied];
       if (!chunk) throw new RangeError('Read past the end of the queue.');
       const end = Math.min(chunk.length, this.#offset + left);
-      slices?.push(chunk.subarray(this.#offset, end));
+      if (slices) slices.push(chunk.subarray(this.#offset, end));
+      else giveBack(chunk, end - this.#offset);
       left -= end - this.#offset;
       this.#offset = end < chunk.length ? end : 0;
       if (end === chunk.length) emptied++;

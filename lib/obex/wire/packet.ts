@@ -29,6 +29,8 @@ export interface Packet {
   /** Views of the body's bytes. Absent where the packet has no body header, which differs from an empty one. */
   body?: Buffer[];
   endOfBody?: boolean;
+  /** The body goes back to its slabs once it is sent. */
+  lent?: boolean;
 }
 
 export function isFinal(packet: Packet): boolean {
