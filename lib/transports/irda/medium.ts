@@ -72,8 +72,9 @@ export class Medium {
     this.#freeAt = this.clock.now() + delay;
   }
 
-  /** Dongles draw their power from DTR and RTS, which rose when the port opened. */
+  /** Most dongles draw their power from DTR and RTS. A plain one may also be on a port that has neither. */
   async powerUp(): Promise<void> {
+    await this.line.setLines({ dtr: true, rts: true }).catch(() => undefined);
     if (!this.dongle.select) return;
     await sleep(this.clock, POWER_UP_MS);
     await this.#selectSpeed(this.#baud);

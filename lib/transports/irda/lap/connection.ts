@@ -48,7 +48,11 @@ export abstract class LapConnection {
     this.#lossTimer = new Timer(medium.clock);
     this.#window = new Window(terms.window);
     medium.setSpeed(terms.baud);
-    this.#lossTimer.start(FIRST_FRAME_MS, () => this.end(silentAfterSetup(terms.baud)));
+    this.#lossTimer.start(FIRST_FRAME_MS, () => {
+      // The secondary may have heard a poll all the same, and would then stay at this speed until told otherwise.
+      if (this.isPrimary) this.disconnect(silentAfterSetup(terms.baud));
+      else this.end(silentAfterSetup(terms.baud));
+    });
   }
 
   /** Tells that the user has something to send. */

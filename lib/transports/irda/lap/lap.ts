@@ -1,6 +1,6 @@
-import { mediumBusy, noAnswer, turnedDown } from '../failures';
 import { within } from '../clock';
-import type { Medium } from '../medium';
+import { mediumBusy, noAnswer, turnedDown } from '../failures';
+import { CONTENTION, type Medium } from '../medium';
 import type { LapConnection } from './connection';
 import { Discovery, type Sighting } from './discovery';
 import { BROADCAST, decodeAddressed, decodeFrame, decodeXid, encodeAddressed, encodeFrame } from './frame';
@@ -14,8 +14,10 @@ const LONGEST_BUSY_MS = 15_000;
 const BACKOFF_MS = 100;
 /** A station may connect straight after its own discovery, without listening again (IrLAP 6.13.4). */
 const AFTER_DISCOVERY_MS = 50;
-const CALLS = 8;
+const ROUNDS_OF_CALLS = 4;
+const CALLS_PER_ROUND = 3;
 const CALL_ANSWER_MS = 500;
+const HANG_UP_MS = 100;
 
 export interface LapOwner {
   /** A whole number from 0 to `limit` - 1. */
@@ -39,6 +41,7 @@ export class Lap {
   #latest?: LapConnection;
   #call?: Call;
   #searchedAt = -Infinity;
+  #deaf = false;
 
   constructor(
     private readonly medium: Medium,
@@ -59,25 +62,54 @@ export class Lap {
 
   /** Resolves once there is a connection, which may be one that a peer made first. */
   async connect(peer: Sighting, preferences: Preferences, signal: AbortSignal): Promise<void> {
-    const { clock } = this.medium;
-    if (clock.now() - this.#searchedAt > AFTER_DISCOVERY_MS) await this.#whenFree(signal);
-    if (this.#connection()) return;
+    if (this.medium.clock.now() - this.#searchedAt > AFTER_DISCOVERY_MS) await this.#whenFree(signal);
     const address = 1 + this.owner.random(BROADCAST - 1);
+    for (let round = 0; round < ROUNDS_OF_CALLS && !this.#connection(); round++) {
+      if (await this.#callRepeatedly(peer, address, preferences, signal)) return;
+      await this.#hangUpBlindly(address, preferences.speeds, signal);
+    }
+    if (!this.#connection()) throw noAnswer('a request to connect');
+  }
+
+  async #callRepeatedly(
+    peer: Sighting,
+    address: number,
+    preferences: Preferences,
+    signal: AbortSignal,
+  ): Promise<boolean> {
     const answered = new Promise((answer) => (this.#call = { peer, address, preferences, answer }));
     const rest = Buffer.concat([Buffer.of(address << 1), encodeOffer(offerOf(preferences))]);
     const info = encodeAddressed({ source: this.#discovery.address, destination: peer.address, rest });
     const snrm = encodeFrame({ type: 'SNRM', connection: BROADCAST, command: true, final: true, info });
     try {
-      for (let calls = 0; calls < CALLS; calls++) {
+      for (let calls = 0; calls < CALLS_PER_ROUND; calls++) {
         const patience = this.medium.send([snrm]) + CALL_ANSWER_MS + this.owner.random(BACKOFF_MS);
-        const outcome = await within(clock, patience, answered, signal);
+        const outcome = await within(this.medium.clock, patience, answered, signal);
         if (this.medium.failure) throw this.medium.failure;
         if (outcome === 'refused') throw turnedDown();
-        if (outcome === 'connected') return;
+        if (outcome === 'connected') return true;
       }
-      throw noAnswer('a request to connect');
+      return false;
     } finally {
       this.#call = undefined;
+    }
+  }
+
+  /**
+   * If it was the UA that got lost, the peer counts itself connected, at a speed that we do not know. Linux then
+   * ignores further calls for the whole link-loss time, so the connection is ended at every speed that it may have.
+   */
+  async #hangUpBlindly(address: number, speeds: readonly number[], signal: AbortSignal): Promise<void> {
+    const disc = encodeFrame({ type: 'DISC', connection: address, command: true, final: true });
+    this.#deaf = true;
+    try {
+      for (const speed of speeds) {
+        this.medium.setSpeed(speed);
+        await this.medium.wait(this.medium.send([disc]) + HANG_UP_MS, signal);
+      }
+    } finally {
+      this.medium.setSpeed(CONTENTION.baud);
+      this.#deaf = false;
     }
   }
 
@@ -95,6 +127,7 @@ export class Lap {
   }
 
   #receive(bytes: Buffer): void {
+    if (this.#deaf) return;
     const frame = decodeFrame(bytes);
     const { type, command, info } = frame;
     const connection = this.#connection();
