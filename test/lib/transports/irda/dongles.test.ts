@@ -57,10 +57,16 @@ describe('IrDA dongles, as simulated', () => {
   }
 
   it('names the dongle setting when a dongle stays at 9600, and works at that speed', async () => {
-    const { listen, connect } = room({ dongles: { a: { baud: 9600 } } });
+    const { listen, connect } = room({ dongles: { a: { baud: 9600, setLines() {} } } });
     await listen();
     await assert.rejects(connect(), { code: 'OBEX_LINK_LOST', message: /silent at 115200.*"dongle"/ });
     assert.equal((await connect({ baud: 9600 })).peer.name, 'Receiver');
+  });
+
+  it('powers a plain dongle', async () => {
+    const seen = [];
+    await room({ dongles: { b: { setLines: (lines) => seen.push(lines) } } }).listen();
+    assert.deepEqual(seen, [{ dtr: true, rts: true }]);
   });
 
   it('frees a port that has no modem lines', async () => {

@@ -1,4 +1,6 @@
 import assert from 'node:assert/strict';
+import { encodeFrame } from '../../../../lib/transports/irda/lap/frame';
+import { wrap } from '../../../../lib/transports/irda/sir';
 import { seededBytes } from '../../../support/files';
 import { linked, room } from './support/links';
 import { hex } from './support/scripted-peer';
@@ -36,6 +38,45 @@ describe('The IrDA transport', () => {
       beam.interfere = ({ frame }) => (frame.type === 'SNRM' ? 'lost' : undefined);
       await listen();
       await assert.rejects(connect(), { code: 'OBEX_UNREACHABLE' });
+    });
+
+    for (const baud of [9600, 38400, 115200]) {
+      it(`gets through to a device that, like Linux, stays at ${baud} after its UA was lost`, async () => {
+        const { beam, clock, listen, connect } = room();
+        beam.interfere = ({ frame }) => {
+          if (frame.type !== 'UA') return undefined;
+          // So is the first attempt to put that right.
+          beam.interfere = ({ frame }) => (frame.type === 'DISC' && clock.now() < 4000 ? 'lost' : undefined);
+          // A poll makes our own secondary, too, wait for the whole link-loss time.
+          const poll = encodeFrame({ type: 'RR', connection: frame.connection, command: true, final: true });
+          clock.after(100, () => beam.lines.get('b').emit('data', wrap(poll, 0)));
+          return 'lost';
+        };
+        await listen({ baud });
+        await connect();
+        assert.ok(clock.now() < 8000);
+      });
+    }
+
+    it('starts again when the answers to its first polls are lost', async () => {
+      const { beam, clock, listen, connect } = room();
+      beam.interfere = ({ from, frame }) =>
+        from === 'b' && frame.type === 'RR' && clock.now() < 3000 ? 'lost' : undefined;
+      await listen();
+      await connect();
+      assert.equal(beam.sentBy('a').filter(({ type }) => type === 'SNRM').length, 2);
+    });
+
+    it('says when a device turns the connection down', async () => {
+      const { beam, clock, listen, connect } = room();
+      beam.interfere = ({ frame }) => {
+        if (frame.type !== 'SNRM') return undefined;
+        const refusal = encodeFrame({ type: 'DM', connection: frame.info[8] >> 1, command: false, final: true });
+        clock.after(100, () => beam.lines.get('a').emit('data', wrap(refusal, 0)));
+        return 'lost';
+      };
+      await listen();
+      await assert.rejects(connect(), { code: 'OBEX_NOT_ALLOWED' });
     });
 
     it('chooses among several devices by name or address, and never by chance', async () => {

@@ -10,7 +10,9 @@ const END_FLAG = 0xc1;
 /** Bytes reach the receiving program in batches, as through a USB adapter. */
 const BATCH_MS = 16;
 /** A receiver is dazzled by its own transmitter for this long: the most that IrLAP allows. */
-const RECOVERY_MS = 10 - 1e-6;
+const RECOVERY_MS = 10;
+/** Keeps rounding from making two events that touch overlap. */
+const EPSILON = 1e-6;
 
 /** A serial port with a dongle on it. */
 class SimulatedLine extends EventEmitter {
@@ -121,16 +123,20 @@ export class Beam {
   }
 
   #shine(sender, batch, begins, baud) {
-    const byteTime = 10_000 / baud;
     const others = [...this.lines.values()].filter((line) => line !== sender);
-    const overlaps = (line, index, tail) =>
-      begins + (index + 1) * byteTime > line.sendingFrom + 1e-6 && begins + index * byteTime < line.sendingUntil + tail;
+    /** The range of the batch that passes while `line` sends, or within `tail` ms after. */
+    const during = (line, tail) =>
+      [Math.floor, Math.ceil].map((round, isEnd) => {
+        const time = isEnd ? line.sendingUntil + tail - EPSILON : line.sendingFrom + EPSILON;
+        return Math.min(Math.max(round(((time - begins) * baud) / 10_000), 0), batch.length);
+      });
     for (const receiver of others) {
-      const inTune = sender.speed === baud && receiver.speed === baud;
-      const collides = (index) => others.some((line) => overlaps(line, index, -1e-6));
-      const heard = batch
-        .map((byte, index) => (inTune && !collides(index) ? byte : this.below(256)))
-        .filter((_, index) => !overlaps(receiver, index, RECOVERY_MS));
+      const bytes = Buffer.from(batch);
+      const noisy = others.map((line) => during(line, 0));
+      if (sender.speed !== baud || receiver.speed !== baud) noisy.push([0, batch.length]);
+      for (const [from, to] of noisy) for (let index = from; index < to; index++) bytes[index] = this.below(256);
+      const [deafFrom, deafTo] = during(receiver, RECOVERY_MS);
+      const heard = Buffer.concat([bytes.subarray(0, deafFrom), bytes.subarray(deafTo)]);
       if (heard.length > 0) this.#deliver(receiver, heard);
     }
   }
