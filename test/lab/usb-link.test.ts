@@ -95,7 +95,7 @@ describe('a USB link', () => {
 
   it('outlasts read timeouts, and closes, where transfers cannot be cancelled', async () => {
     const phone = await echoingPhone({ delay: 2500, flags: ['--no-zlp'] });
-    const [device] = await listDevices();
+    const [device] = await listDevices(process.env.LAB_USB_ID);
     const link = await opened(openInterface(device, device.interfaces[0], false));
     await link.echoes(1024);
     await link.close();
@@ -105,7 +105,8 @@ describe('a USB link', () => {
 
   it('finds the same interfaces by asking the device as through sysfs', async () => {
     await echoingPhone({ functions: 2 });
-    const [{ handle, name, serialNumber, activeConfiguration, interfaces }] = await listDevices();
+    const [{ handle, name, serialNumber, activeConfiguration, interfaces }] = await listDevices(process.env.LAB_USB_ID);
+    assert.equal(interfaces.length, 2);
     assert.deepEqual(describeByAsking(handle), { name, serialNumber, activeConfiguration, interfaces });
   });
 
