@@ -13,7 +13,10 @@ interface EditorNode extends Record<string, unknown> {
 
 declare const RED: {
   _(key: string, options?: object): string;
-  nodes: { node(id: string): EditorNode | null | undefined };
+  nodes: {
+    node(id: string): EditorNode | null | undefined;
+    registerType(type: string, definition: object): void;
+  };
   utils: {
     getNodeLabel(node: EditorNode): string;
     /** With options, it gives the reason in place of false. */

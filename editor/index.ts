@@ -1,4 +1,4 @@
-// Each node's .html loads this module, which the browser runs once, and registers the definition of its own type.
+// Each node's .html loads this module, which the browser runs once, and then registers its own type.
 import { defineType } from './form/definition';
 import { addressParser } from './nodes/address-parser';
 import { connect } from './nodes/connect';
@@ -16,5 +16,12 @@ import { element } from './support/dom';
 
 const specs = [device, serverIn, serverOut, put, get, setpath, connect, discover, phonebook, vcard, addressParser];
 
+/** The look stays in the .html, as a literal, because the flow library reads it from there without running anything. */
+function registerType(type: string, look: object): void {
+  const spec = specs.find((candidate) => candidate.type === type);
+  if (!spec) throw new Error(`There is no form for ${type}.`);
+  RED.nodes.registerType(type, { ...look, ...defineType(spec) });
+}
+
 document.head.append(element('style', {}, styles));
-Object.assign(window, { obexEditor: Object.fromEntries(specs.map((spec) => [spec.type, defineType(spec)])) });
+Object.assign(window, { obexEditor: { registerType } });

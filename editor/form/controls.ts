@@ -124,17 +124,12 @@ export function checkbox(name: string, initial: boolean, options: Options = {}):
 
 const SIZE_UNITS = ['B', 'KiB', 'MiB', 'GiB'];
 
-/** Saved in bytes, and entered in a unit of the user's choice. */
-export function size(name: string, options: Options = {}): Field {
+/** Saved in bytes, and entered in a unit of the user's choice. The placeholder is in `usualUnit`. */
+export function size(name: string, options: Options = {}, usualUnit = 'MiB'): Field {
   const draw = (slot: Slot): void => {
-    const bytes = Number(textOf(slot.value) || 0);
-    const power =
-      bytes === 0
-        ? 2
-        : Math.max(
-            0,
-            SIZE_UNITS.findLastIndex((_, index) => bytes % 1024 ** index === 0),
-          );
+    const bytes = Number(textOf(slot.value));
+    const largestWhole = SIZE_UNITS.findLastIndex((_, index) => bytes % 1024 ** index === 0);
+    const power = bytes === 0 ? SIZE_UNITS.indexOf(usualUnit) : Math.max(0, largestWhole);
     const input = drawInput(slot, bytes ? String(bytes / 1024 ** power) : textOf(slot.value));
     const unit = element('select', { className: 'obex-unit' }, ...SIZE_UNITS.map((text) => new Option(text)));
     unit.selectedIndex = power;

@@ -25,7 +25,7 @@ function propertyDefinitions(fields: Field[], texts: Texts): Record<string, obje
   return definitions;
 }
 
-/** Makes what `RED.nodes.registerType` takes. */
+/** Makes what `RED.nodes.registerType` takes, apart from the node's look. */
 export function defineType(described: NodeSpec): object {
   const spec = { ...described, fields: [text('name', { icon: 'tag' }), ...described.fields] };
   const fields = [spec, ...(spec.sections ?? [])].flatMap((part) => part.fields);
@@ -34,9 +34,6 @@ export function defineType(described: NodeSpec): object {
   const forms = new WeakMap<EditorNode, OpenForm>();
 
   return {
-    ...spec.look,
-    // Node-RED gives every config node a cog.
-    ...(spec.look.category !== 'config' && { icon: `${spec.type}.svg` }),
     defaults: propertyDefinitions(fields, texts),
     ...(credentials.length > 0 && { credentials: Object.fromEntries(credentials) }),
     paletteLabel: () => texts.get('palette'),

@@ -69,8 +69,6 @@ export interface Section {
 
 export interface NodeSpec {
   type: string;
-  /** Passed to Node-RED as it is. */
-  look: { category: string; color?: string; inputs?: number; outputs?: number; align?: 'right' };
   fields: Field[];
   /** Shown after the fields. */
   extra?: (form: Form) => HTMLElement;

@@ -1,5 +1,5 @@
 // The kinds of field that use Node-RED's typedInput.
-import { listSetting } from '../../lib/settings';
+import { isBlank, listSetting } from '../../lib/settings';
 import { element } from '../support/dom';
 import { isEnv, textOf } from '../support/values';
 import { list, listText, type Options, placeholderOf, suggest } from './controls';
@@ -43,6 +43,13 @@ function validAs(type: string, text: string): string | undefined {
   return verdict === true ? undefined : verdict;
 }
 
+/** The runtime heeds the saved type only for text that is not blank. */
+function shownType(value: unknown, savedType: string): string {
+  if (isBlank(value)) return 'str';
+  if (typeof value === 'string') return savedType;
+  return typeof value === 'object' ? 'json' : 'str';
+}
+
 function typedField(
   name: string,
   offered: (slot: Slot) => (string | object)[],
@@ -52,9 +59,7 @@ function typedField(
   const typeName = `${name}Type`;
   const draw = (slot: Slot): void => {
     const value = textOf(slot.value);
-    // The runtime looks at the type only for text that is not blank.
-    const literal = typeof slot.value === 'object' ? 'json' : 'str';
-    const type = value && typeof slot.value === 'string' ? textOf(slot.form.values[typeName]) : value ? literal : 'str';
+    const type = shownType(slot.value, textOf(slot.form.values[typeName]));
     const types = [...offered(slot), ...ELSEWHERE];
     if (OTHER_TYPES.includes(type) && !types.includes(type)) types.push(type);
     const isKnown = types.includes(type);
@@ -78,10 +83,14 @@ export function typedText(name: string, options: Options = {}, suggestions?: str
 
 /** As typedText, for a list or bytes. These have no form as text, so `str` stands for leaving it to the message. */
 export function typedData(name: string, literals: string[], options: Options = {}): Field {
-  const offered = ({ form, key }: Slot): (string | object)[] => [
-    { value: 'str', label: form.texts.get(key('fromMessage')), hasValue: false },
-    ...literals,
-  ];
+  const offered = ({ form, key, value }: Slot): (string | object)[] => {
+    // Text that a flow has there all the same, such as `${ENV}`, must stay in sight.
+    const hasText = typeof value === 'string' && value !== '' && form.values[`${name}Type`] === 'str';
+    return [
+      hasText ? 'str' : { value: 'str', label: form.texts.get(key('fromMessage')), hasValue: false },
+      ...literals,
+    ];
+  };
   return typedField(name, offered, { check: (_text, _values, say) => say('data'), ...options });
 }
 

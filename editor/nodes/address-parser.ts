@@ -3,14 +3,13 @@ import type { NodeSpec } from '../form/spec';
 import { messageProperty } from '../form/typed-controls';
 import { is, textOf } from '../support/values';
 import { preview } from '../tools/preview';
-import { charset, PARSER_LOOK } from './common';
+import { charset } from './common';
 
 const resultOf: NonNullable<NodeSpec['outputLabel']> = ({ action, output }) =>
   action === 'format' ? action : textOf(output);
 
 export const addressParser: NodeSpec = {
   type: 'address-parser',
-  look: { ...PARSER_LOOK, outputs: 2 },
   fields: [
     choice('action', ['auto', 'parse', 'format'], { icon: 'tasks' }),
     messageProperty('property', { icon: 'ellipsis-h' }),

@@ -7,9 +7,6 @@ import type { Parameters, Texts } from '../support/texts';
 import { type Condition, textOf } from '../support/values';
 import { browse, deviceOf, isPushDevice } from '../tools/browse';
 
-export const OBEX_LOOK = { category: 'OBEX', color: '#9dc3e6', inputs: 1, outputs: 1 };
-export const PARSER_LOOK = { category: 'parser', color: '#debd5c', inputs: 1, outputs: 1 };
-
 const MAX_SECONDS = 2_000_000;
 const HEADER_KINDS = [
   ...['name', 'length', 'type', 'time', 'description', 'count', 'appParams'],

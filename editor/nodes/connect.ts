@@ -1,10 +1,9 @@
 import { choice } from '../form/controls';
 import type { NodeSpec } from '../form/spec';
-import { actionOf, deviceChoice, deviceFromMessage, deviceName, OBEX_LOOK } from './common';
+import { actionOf, deviceChoice, deviceFromMessage, deviceName } from './common';
 
 export const connect: NodeSpec = {
   type: 'obex-connect',
-  look: OBEX_LOOK,
   fields: [deviceChoice, choice('action', ['', 'connect', 'disconnect', 'abort'], { icon: 'tasks' })],
   sections: [{ name: 'advanced', fields: [deviceFromMessage] }],
   label: (values, texts) => [actionOf(values, 'connect'), deviceName(values, texts)],

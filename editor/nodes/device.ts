@@ -14,7 +14,6 @@ const hasPassword: Check = (verify, { password }, say) =>
 
 export const device: NodeSpec = {
   type: 'obex-device',
-  look: { category: 'config' },
   fields: [
     ...link.main,
     choice('service', SERVICES, { icon: 'cubes' }),

@@ -1,6 +1,5 @@
 import type { NodeSpec } from '../form/spec';
 import { is, textOf } from '../support/values';
-import { OBEX_LOOK } from './common';
 import { linkFields } from './links';
 
 const link = linkFields('search', ['', 'bluetooth', 'usb', 'serial', 'irda']);
@@ -12,7 +11,6 @@ const forMessages = [...link.main, ...link.advanced]
 
 export const discover: NodeSpec = {
   type: 'obex-discover',
-  look: OBEX_LOOK,
   fields: link.main,
   sections: [
     { name: 'advanced', fields: link.advanced },

@@ -9,7 +9,6 @@ import {
   deviceName,
   extraHeaders,
   headerMask,
-  OBEX_LOOK,
   remoteFolder,
 } from './common';
 
@@ -19,7 +18,6 @@ const toDisk = both(getsBody, is('output', 'file'));
 
 export const get: NodeSpec = {
   type: 'obex-get',
-  look: OBEX_LOOK,
   fields: [
     deviceChoice,
     choice('action', ['', 'file', 'list', 'capability', 'default-card'], { icon: 'tasks' }),

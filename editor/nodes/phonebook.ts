@@ -3,7 +3,7 @@ import { between, checkbox, choice, number } from '../form/controls';
 import type { NodeSpec } from '../form/spec';
 import { textOf } from '../support/values';
 import { isPushDevice } from '../tools/browse';
-import { charset, deviceChoice, deviceFromMessage, deviceName, OBEX_LOOK } from './common';
+import { charset, deviceChoice, deviceFromMessage, deviceName } from './common';
 
 const BOOKS = ['pb', 'fav', 'spd', 'ich', 'och', 'mch', 'cch', 'sim/pb', 'sim/ich', 'sim/och', 'sim/mch', 'sim/cch'];
 const MAX_ENTRIES = 65535;
@@ -12,7 +12,6 @@ const serviceHint = (values: Settings): string | undefined => (isPushDevice(valu
 
 export const phonebook: NodeSpec = {
   type: 'obex-phonebook',
-  look: OBEX_LOOK,
   fields: [
     { ...deviceChoice, hint: serviceHint },
     choice('book', ['', ...BOOKS], { icon: 'address-book-o' }),

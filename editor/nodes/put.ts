@@ -9,7 +9,6 @@ import {
   deviceName,
   extraHeaders,
   headerMask,
-  OBEX_LOOK,
   remoteFolder,
 } from './common';
 
@@ -17,7 +16,6 @@ const sends = is('action', '', 'send');
 
 export const put: NodeSpec = {
   type: 'obex-put',
-  look: OBEX_LOOK,
   fields: [
     deviceChoice,
     choice('action', ['', 'send', 'delete', 'move', 'copy'], { icon: 'tasks' }),

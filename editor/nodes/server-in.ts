@@ -1,7 +1,7 @@
 import { between, checkbox, choice, lines, list, number, size, text } from '../form/controls';
 import type { NodeSpec } from '../form/spec';
 import { is, textOf } from '../support/values';
-import { headerMask, OBEX_LOOK, packetSize, passwordFields, seconds } from './common';
+import { headerMask, packetSize, passwordFields, seconds } from './common';
 import { linkFields, placeName } from './links';
 
 const link = linkFields('server', ['tcp', 'bluetooth', 'serial', 'irda']);
@@ -10,7 +10,6 @@ const flowReplies = is('reply', 'flow');
 
 export const serverIn: NodeSpec = {
   type: 'obex-server-in',
-  look: { ...OBEX_LOOK, inputs: 0 },
   fields: [
     ...link.main,
     choice('service', ['push', 'file-transfer', 'custom'], {
@@ -28,7 +27,7 @@ export const serverIn: NodeSpec = {
     {
       name: 'limits',
       fields: [
-        size('maxSize', { textKey: 'maxStoredSize', when: inFolder }),
+        size('maxSize', { textKey: 'maxStoredSize', when: inFolder }, 'GiB'),
         size('maxSize'),
         list('acceptNames'),
         list('refuseNames'),

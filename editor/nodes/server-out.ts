@@ -2,7 +2,7 @@ import { parseResponseCode } from '../../lib/obex/wire/codes';
 import type { Check, NodeSpec } from '../form/spec';
 import { typedText } from '../form/typed-controls';
 import { typedLabel } from '../support/values';
-import { extraHeaders, OBEX_LOOK } from './common';
+import { extraHeaders } from './common';
 
 const USUAL_CODES = [
   ...['success', 'forbidden', 'not-found', 'bad-request', 'not-acceptable', 'conflict', 'entity-too-large'],
@@ -13,7 +13,6 @@ const isCode: Check = (text, _, say) => (parseResponseCode(text) === undefined ?
 
 export const serverOut: NodeSpec = {
   type: 'obex-server-out',
-  look: { ...OBEX_LOOK, outputs: 0, align: 'right' },
   fields: [typedText('code', { icon: 'reply', check: isCode }, USUAL_CODES)],
   sections: [{ name: 'advanced', fields: [typedText('description'), ...extraHeaders()] }],
   label(values) {

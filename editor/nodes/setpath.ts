@@ -3,11 +3,10 @@ import type { NodeSpec } from '../form/spec';
 import { typedText } from '../form/typed-controls';
 import { typedLabel } from '../support/values';
 import { browse } from '../tools/browse';
-import { deviceChoice, deviceFromMessage, deviceName, OBEX_LOOK } from './common';
+import { deviceChoice, deviceFromMessage, deviceName } from './common';
 
 export const setpath: NodeSpec = {
   type: 'obex-setpath',
-  look: OBEX_LOOK,
   fields: [
     deviceChoice,
     typedText('path', { icon: 'folder-o', tool: browse('path') }),

@@ -1,11 +1,10 @@
 import { choice } from '../form/controls';
 import type { NodeSpec } from '../form/spec';
 import { messageProperty } from '../form/typed-controls';
-import { charset, PARSER_LOOK } from './common';
+import { charset } from './common';
 
 export const vcard: NodeSpec = {
   type: 'obex-vcard',
-  look: PARSER_LOOK,
   fields: [
     messageProperty('property', { icon: 'ellipsis-h' }),
     choice('version', ['', '3.0', '2.1'], { icon: 'pencil' }),

@@ -23,6 +23,7 @@ function results({ texts }: Form, { addresses, errors, leftOut }: Preview): Chil
         problem(texts.get('preview.fault', { reason, position })),
       ),
     ),
+    addresses.length + errors.length === 0 && note(texts.get('preview.empty')),
     leftOut > 0 && note(texts.get('preview.leftOut', { number: leftOut })),
   ];
 }

@@ -61,9 +61,13 @@ export function devicesAt(RED: NodeAPI, link: Settings): { id: string; device?: 
   const leadsThere = (saved: Settings): boolean =>
     (saved.transport || 'tcp') === transport &&
     PEER_FIELDS[transport].every((field) => plain(saved[field]) === plain(link[field]));
-  return savedNodes(RED)
-    .filter((saved) => saved.type === 'obex-device' && leadsThere(withEnvironment(RED, saved, saved)))
-    .map(({ id }) => ({ id, device: runningNode(RED, id)?.pool?.main }));
+  const devices = savedNodes(RED).filter(({ type }) => type === 'obex-device');
+  return devices.flatMap((saved) => {
+    const node = runningNode(RED, saved.id);
+    // For one that is not running, as in a subflow, a borrowed environment could name the wrong peer.
+    const settings = node ? withEnvironment(RED, saved, saved) : saved;
+    return leadsThere(settings) ? { id: saved.id, device: node?.pool?.main } : [];
+  });
 }
 
 /** Only an obex-device's, so that a request cannot name another kind of node to have its password tried. */

@@ -14,7 +14,8 @@ function preview({ body }: Call): Preview {
   const text = asText(body.text, 'sample') ?? '';
   if (text.length > MAX_SAMPLE_LENGTH) throw badInput(`The preview takes up to ${MAX_SAMPLE_LENGTH} characters.`);
   const output = choiceSetting(settings, 'output', ['first', 'list', 'split']) ?? 'first';
-  const firstOnly = output === 'first' && settings.action !== 'format';
+  const formats = settings.action === 'format';
+  const firstOnly = output === 'first' && !formats;
   const found = readAddresses(text, {
     rules: choiceSetting(settings, 'rules', RULES) ?? 'lenient',
     fields: [...new Set(listSetting(settings, 'fields').map((name) => name.toLowerCase()))],
@@ -25,8 +26,10 @@ function preview({ body }: Call): Preview {
   if (booleanSetting(settings, 'unique')) addresses = withoutDuplicates(addresses);
   if (firstOnly) addresses = addresses.slice(0, 1);
 
-  const errors =
-    addresses.length + found.errors.length > 0 ? found.errors : [{ text, position: 0, reason: NO_ADDRESS }];
+  const { errors } = found;
+  // Only a list can be empty. Otherwise a header that names nobody goes to the second output.
+  if (addresses.length + errors.length === 0 && (output !== 'list' || formats))
+    errors.push({ text, position: 0, reason: NO_ADDRESS });
   const leftOut = Math.max(0, addresses.length - MAX_SHOWN) + Math.max(0, errors.length - MAX_SHOWN);
   return { addresses: addresses.slice(0, MAX_SHOWN), errors: errors.slice(0, MAX_SHOWN), leftOut };
 }

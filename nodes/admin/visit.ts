@@ -1,9 +1,13 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { connect } from '../../lib/gateway/connect';
 import type { Device } from '../../lib/gateway/device';
 import type { ObexClient } from '../../lib/obex/client/client';
 import { deviceOptions } from '../support/device-settings';
 import { checkPeerIsKnown, devicesAt, storedCredentials, withEnvironment } from './deployed';
 import { type Call, partOf } from './route';
+
+/** A peer that takes one client at a time needs a moment to notice that the last has gone. */
+const HANDOVER_MS = 200;
 
 type Work<Result> = (signal: AbortSignal) => Promise<Result>;
 
@@ -42,11 +46,14 @@ export function visit<Result>(
 
   const holders = deployed.flatMap(({ device }) => device ?? []);
   return inTurnAt(holders, signal, async (signal) => {
+    const handOver = (): Promise<void> => sleep(holders.length > 0 ? HANDOVER_MS : 0);
+    await handOver();
     const client = await connect(link, { ...options, signal });
     try {
       return await work(client, signal);
     } finally {
       await client.disconnect();
+      await handOver();
     }
   });
 }
