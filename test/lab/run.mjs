@@ -10,6 +10,8 @@ const all = readdirSync(import.meta.dirname)
   .filter(isTest)
   .map((name) => `test/lab/${name}`);
 
+// Room for the whole suite on a busy machine.
+process.env.LAB_TIMEOUT ??= '1800';
 process.exitCode = await runInLab((stage) => [
   ...['node', '--enable-source-maps', 'node_modules/mocha/bin/mocha.js'],
   ...['--no-config', '--no-package', '--no-color', '--fail-zero', '--timeout', '180000', '--slow', '0'],

@@ -1,5 +1,6 @@
 // BlueZ's own programs, as the far end of a link and as witnesses. We are hci0, hci1 is a paired phone, hci2 a stranger.
-import { readFileSync, writeFileSync } from 'node:fs';
+import assert from 'node:assert/strict';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { scratchFolder } from '../../support/files';
 import { until } from '../../support/wait';
@@ -35,14 +36,13 @@ export const deviceObject = (adapter, address) => `${adapter}/dev_${address.repl
 /** Whether BlueZ has a record for the 16-bit service class `uuid`. */
 export const isPublished = async (uuid) => (await getProperty('hci0', ADAPTER, 'UUIDs')).includes(`0000${uuid}-`);
 
-/** Ends every connection, so that the next one is authenticated afresh. */
-export async function hangUp(adapter, address) {
-  await callBluez(deviceObject(adapter, address), 'org.bluez.Device1.Disconnect');
-}
+/** The emulator garbles a link that an adapter gets while it has another, and the kernel keeps an idle one for 2 s. */
+export const linksGone = () =>
+  eventually(() => !readdirSync('/sys/class/bluetooth').some((name) => name.includes(':')), 'every link to end');
 
 /** obexd as a push and file-transfer server on `folder`. Unless it `accepts`, it refuses each push, as a user may. */
-export async function obexdServer(folder, { accepts = true } = {}) {
-  const obexd = start(OBEXD, ['-n', '-r', folder, ...(accepts ? ['-a'] : [])]);
+export async function obexdServer(folder, { accepts = true, env = process.env } = {}) {
+  const obexd = start(OBEXD, ['-n', '-r', folder, ...(accepts ? ['-a'] : [])], { env });
   await eventually(async () => (await isPublished('1105')) && isPublished('1106'), "obexd's records");
   return obexd;
 }
@@ -73,28 +73,37 @@ export function fileWith(name, bytes) {
   return file;
 }
 
-/** Records what goes over the air. `sentBy(index)` gives the OBEX packets that each fitted one L2CAP frame of an adapter. */
-export async function watchAir() {
+const FILE_HEADER = 16;
+const RECORD_HEADER = 24;
+const ACL_SENT = 4;
+/** Before an L2CAP frame's payload: the ACL header, the L2CAP header and the control field. After it: the checksum. */
+const [BEFORE, AFTER] = [10, 2];
+const CONTINUE = 0x90;
+const SRM_ENABLED = Buffer.of(0x97, 0x01);
+
+/** The Continue responses that the adapter with this index sent on L2CAP, from a capture by btmon. */
+function continuesIn(capture, index) {
+  const packets = [];
+  for (let at = FILE_HEADER; at + RECORD_HEADER <= capture.length;) {
+    const end = at + RECORD_HEADER + capture.readUInt32BE(at + 4);
+    const packet = capture.subarray(at + RECORD_HEADER + BEFORE, end - AFTER);
+    const isSent = capture.readUInt16BE(at + 8) === index && capture.readUInt16BE(at + 10) === ACL_SENT;
+    if (isSent && packet.length >= 3 && packet.readUInt16BE(1) === packet.length) packets.push(packet);
+    at = end;
+  }
+  return packets.filter(([code]) => code === CONTINUE);
+}
+
+/** Asserts that during `put`, the server on adapter `index` agreed to SRM on L2CAP, and answered no further packet. */
+export async function assertStreamed(index, put) {
   const file = fileWith('air.btsnoop', '');
-  start('btmon', ['-w', file], { stdio: 'ignore' });
-  const FILE_HEADER = 16;
-  const RECORD_HEADER = 24;
-  const ACL_SENT = 4;
-  // Before the payload: the ACL header, the L2CAP header and the control field. After it: the checksum.
-  const [BEFORE, AFTER] = [10, 2];
+  const btmon = start('btmon', ['-w', file], { stdio: 'ignore' });
   await eventually(() => readFileSync(file).length > FILE_HEADER, 'btmon');
-  return {
-    sentBy(index) {
-      const capture = readFileSync(file);
-      const packets = [];
-      for (let at = FILE_HEADER; at + RECORD_HEADER <= capture.length;) {
-        const end = at + RECORD_HEADER + capture.readUInt32BE(at + 4);
-        const packet = capture.subarray(at + RECORD_HEADER + BEFORE, end - AFTER);
-        const isOurs = capture.readUInt16BE(at + 8) === index && capture.readUInt16BE(at + 10) === ACL_SENT;
-        if (isOurs && packet.length >= 3 && packet.readUInt16BE(1) === packet.length) packets.push(packet);
-        at = end;
-      }
-      return packets;
-    },
-  };
+  await put();
+  await eventually(() => continuesIn(readFileSync(file), index).length > 0, 'a Continue on L2CAP');
+  await btmon.stop();
+  assert.deepEqual(
+    continuesIn(readFileSync(file), index).map((packet) => packet.includes(SRM_ENABLED)),
+    [true],
+  );
 }

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { ObexError } from '../../../errors';
 import type { Peer } from '../../../link';
 import { peerAt } from '../address';
@@ -6,6 +7,8 @@ import { type Bluez, dbusNameOf, OBJECT_MANAGER, PROPERTIES } from './bluez';
 const ADAPTER = 'org.bluez.Adapter1';
 const DEVICE = 'org.bluez.Device1';
 const NO_SUCH_DEVICE = /\.(UnknownObject|UnknownMethod|InvalidArgs)$/;
+const BUSY_TRIES = 10;
+const BUSY_PAUSE_MS = 100;
 
 interface AdapterProperties {
   Address: string;
@@ -97,8 +100,17 @@ export class Adapter {
     return this.bluez.call(this.path, `${PROPERTIES}.Get`, 'ss', ADAPTER, name);
   }
 
-  set(name: 'Discoverable' | 'Pairable', value: boolean): Promise<void> {
-    return this.bluez.call(this.path, `${PROPERTIES}.Set`, 'ssv', ADAPTER, name, ['b', value]);
+  async set(name: 'Discoverable' | 'Pairable', value: boolean): Promise<void> {
+    for (let tries = 1; ; tries++) {
+      try {
+        await this.bluez.call(this.path, `${PROPERTIES}.Set`, 'ssv', ADAPTER, name, ['b', value]);
+        return;
+      } catch (error) {
+        // Another change of the same property is under way.
+        if (dbusNameOf(error) !== 'org.bluez.Error.Busy' || tries === BUSY_TRIES) throw error;
+        await sleep(BUSY_PAUSE_MS);
+      }
+    }
   }
 
   onChange(report: (changed: Partial<AdapterProperties>) => void): Promise<void> {

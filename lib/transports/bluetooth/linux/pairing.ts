@@ -56,5 +56,9 @@ export async function acceptPairing(
   if (!wasPairable) cleanup.add(() => adapter.set('Pairable', false));
   cleanup.add(() => unregister(bluez).then(() => forgetScreen(bluez)));
   await bluez.call('/org/bluez', `${MANAGER}.RequestDefaultAgent`, 'o', PATH);
+  // A default agent makes the adapter pairable, but the end of another server's window would undo that.
+  await adapter.onChange(({ Pairable }) => {
+    if (Pairable === false && !cleanup.started) adapter.set('Pairable', true).catch(() => undefined);
+  });
   if (!wasPairable) await adapter.set('Pairable', true);
 }

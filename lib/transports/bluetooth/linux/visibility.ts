@@ -1,9 +1,4 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { Adapter } from './adapter';
-import { dbusNameOf } from './bluez';
-
-const BUSY_TRIES = 10;
-const BUSY_PAUSE_MS = 100;
 
 /**
  * Keeps an adapter discoverable while that is wanted, and hides it again only if it was we who showed it.
@@ -36,15 +31,7 @@ export class Visibility {
   async #apply(): Promise<void> {
     const wanted = this.#wanted;
     if (wanted ? await this.adapter.get('Discoverable') : !this.#shownByUs) return;
-    for (let tries = 1; ; tries++) {
-      try {
-        await this.adapter.set('Discoverable', wanted);
-        this.#shownByUs = wanted;
-        return;
-      } catch (error) {
-        if (dbusNameOf(error) !== 'org.bluez.Error.Busy' || tries === BUSY_TRIES) throw error;
-        await sleep(BUSY_PAUSE_MS);
-      }
-    }
+    await this.adapter.set('Discoverable', wanted);
+    this.#shownByUs = wanted;
   }
 }
