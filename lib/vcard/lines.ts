@@ -94,8 +94,15 @@ function readCard(source: LineSource, indent: string): RawCard {
 /** In vCard 2.1 an AGENT is a whole card inside the card. It is kept as text. */
 function readNestedCard(source: LineSource, begin: string): string {
   let nested = begin;
-  for (let depth = 1, line; depth > 0 && (line = source.next()) !== undefined;) {
-    if (BEGIN.test(line)) depth++;
+  let previous = begin;
+  for (let depth = 1, line; depth > 0 && (line = source.next()) !== undefined; previous = line) {
+    const begins = BEGIN.test(line);
+    // The agent was cut short, and must not swallow the cards after it.
+    if (begins && !EMPTY_AGENT.test(previous)) {
+      source.putBack(line);
+      break;
+    }
+    if (begins) depth++;
     else if (END.test(line.trimStart())) depth--;
     nested += `\n${line}`;
   }

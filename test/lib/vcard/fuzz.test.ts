@@ -26,8 +26,8 @@ describe('vCards, fuzzed', function () {
     const next = Buffer.from(`\r\n${card('FN:Next')}`);
     for (const bytes of mutations([...SAMPLES, Buffer.from(SAMPLES[1], 'utf16le')])) {
       for (const { name, emails } of parseVCards(bytes)) assert.ok(typeof name === 'string' && Array.isArray(emails));
-      // After an open AGENT, the next card is the agent's.
-      if (bytes.includes('AGENT') || bytes.includes(0) || bytes[0] >= 0xfe) continue;
+      // Straight after AGENT, the next card is the agent's. After UTF-16, it would have to be UTF-16 too.
+      if (/AGENT[^:]*:\s*$/i.test(bytes.toString('latin1')) || bytes.includes(0) || bytes[0] >= 0xfe) continue;
       assert.equal(parseVCards(Buffer.concat([bytes, next])).at(-1)?.name, 'Next', JSON.stringify(bytes.toString()));
     }
   });

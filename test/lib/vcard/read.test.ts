@@ -149,6 +149,10 @@ describe('parseVCards', () => {
     );
   });
 
+  it('reads on after a card that is cut short inside its agent', () => {
+    assert.deepEqual(namesOf(`BEGIN:VCARD\nAGENT:\nBEGIN:VCARD\nN\n${card('FN:B')}${card('FN:C')}`), ['B', 'C']);
+  });
+
   it('refuses input past its limits, and what is not text', () => {
     assert.throws(() => parseVCards(Buffer.alloc(MAX_VCARD_SIZE + 1)), { code: 'OBEX_TOO_LARGE' });
     assert.throws(() => parseVCards('\n'.repeat(MAX_LINES + 1)), { code: 'OBEX_TOO_LARGE' });
