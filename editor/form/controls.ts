@@ -141,6 +141,7 @@ export function size(name: string, options: Options = {}, usualUnit = 'MiB'): Fi
     };
     slot.box.append(unit);
   };
-  const check: Check = (...given) => between(0, Number.MAX_SAFE_INTEGER)(...given) && given[2]('size');
+  const check: Check = (text, _, say) =>
+    Number.isSafeInteger(Number(text)) && Number(text) >= 0 ? undefined : say('size');
   return { name, draw, check, ...options };
 }

@@ -26,10 +26,10 @@ function drawTypedInput(
   const widget = $(source).typedInput({ default: type, types });
   const read = (): TypedValue => ({ type: widget.typedInput('type'), value: widget.typedInput('value') });
   let last = read();
-  // The widget also reports changes that are none, such as a key that moves the cursor.
+  // A completion that is taken by key comes with no event of its own. Most of these events change nothing.
   $(slot.box)
     .off('.obex')
-    .on('input.obex change.obex', () => {
+    .on('input.obex change.obex keyup.obex', () => {
       const entered = read();
       if (entered.type !== last.type || entered.value !== last.value) onEdit((last = entered));
     });

@@ -58,7 +58,7 @@ function forms(editor) {
   it('has an icon of its own, port labels, and help with a section for each side', async () => {
     const icons = new Set();
     for (const type of TYPES) {
-      const { icon, sides, ports, headings } = await editor.page.evaluate(async (type) => {
+      const { icon, sides, ports, headings, codes } = await editor.page.evaluate(async (type) => {
         const def = RED.nodes.getType(type);
         const help = $('<div>').html(RED.nodes.getNodeHelp(type));
         const outputs = Array.from({ length: def.outputs ?? 0 }, (_, port) => def.outputLabels.call({}, port));
@@ -66,10 +66,13 @@ function forms(editor) {
           icon: await (await fetch(RED.utils.getNodeIcon(def))).text(),
           sides: [def.inputs && 'Inputs', def.outputs && 'Outputs'].filter(Boolean),
           ports: [...(def.inputs ? [def.inputLabels.call({}, 0)] : []), ...outputs],
+          codes: [...help.find('code')].map((code) => code.textContent),
           headings: [...help.find('h3')].map((heading) => heading.textContent),
         };
       }, type);
       assert.deepEqual(headings, [...sides, 'Details'], type);
+      // Code does not wrap in the sidebar.
+      for (const code of codes) assert.ok(code.length <= 25, code);
       for (const port of ports) assert.match(port, / /, type);
       assert.match(icon, /^<svg/, type);
       icons.add(icon);
@@ -211,7 +214,10 @@ function forms(editor) {
     await form.setType('headers', 'json');
     await form.set({ headers: '[{' });
     assert.deepEqual(await form.wrong(), ['remoteName', 'headers']);
-    await form.set({ remoteName: 'file', headers: '[]' });
+    await form.set({ headers: '[]', remoteName: '' });
+    await form.input('remoteName').pressSequentially('filen');
+    await editor.page.locator('.red-ui-autoComplete-container:visible').waitFor();
+    await editor.page.keyboard.press('Tab');
     await form.row('headerMask').locator('.red-ui-typedInput-option-trigger').click();
     const menu = editor.page.locator('.red-ui-typedInput-options:visible');
     assert.equal(await menu.locator('a').count(), ALL_MASK_NAMES.length);
@@ -219,7 +225,7 @@ function forms(editor) {
     await editor.page.keyboard.press('Escape');
     await form.done();
     assert.deepEqual(await propertiesOf('typed'), {
-      ...{ device: 'peer', remoteName: 'file', remoteNameType: 'msg', headers: '[]', headersType: 'json' },
+      ...{ device: 'peer', remoteName: 'filename', remoteNameType: 'msg', headers: '[]', headersType: 'json' },
       ...{ maxSize: '1572864', headerMask: 'name,time' },
     });
   });
