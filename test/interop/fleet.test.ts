@@ -15,6 +15,8 @@ import { until } from '../support/wait';
 
 const PATIENCE = 60_000;
 const settings = { mqttReconnectTime: 200 };
+/** What a flow catches goes to its log too, which a failing test prints. */
+const failed = { console: true };
 
 const digestOf = (body) => createHash('sha256').update(body).digest('hex').slice(0, 16);
 const visibleIn = (folder) => readdirSync(folder).filter((name) => !name.startsWith('.obex-'));
@@ -56,7 +58,13 @@ describe('the fleet examples, with Mosquitto', function () {
       value: values[item.name] ?? item.value,
     }));
     const times = { gate: { duration: '1' }, tick: { repeat: '0.2' } };
-    const { nodes } = adaptExample('Fleet gateway', { tab: { env }, server: link, broker: brokerLink, ...times });
+    const { nodes } = adaptExample('Fleet gateway', {
+      tab: { env },
+      server: link,
+      broker: brokerLink,
+      failed,
+      ...times,
+    });
     const sent = [];
     async function receive(files) {
       const device = await peers.client(link);
@@ -70,7 +78,7 @@ describe('the fleet examples, with Mosquitto', function () {
 
   async function startCollector() {
     const [archive, link] = [path.join(scratchFolder(), 'archive'), tcp(await freePort())];
-    const changes = { server: { ...link, folder: archive }, device: link, broker: brokerLink };
+    const changes = { server: { ...link, folder: archive }, device: link, broker: brokerLink, failed };
     const machine = await startMachine(adaptExample('Fleet collector', changes).nodes, link.port);
     await until(() => /Connected to broker/.test(machine.log()), 'the collector to reach the broker', PATIENCE);
     return { ...machine, archive };
