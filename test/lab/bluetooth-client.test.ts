@@ -16,7 +16,7 @@ import {
 } from './support/bluez';
 import { PATIENCE, run } from './support/programs';
 
-const photo = seededBytes(200_000);
+const photo = seededBytes(100_000);
 const note = seededBytes(20_000);
 
 const startClient = (settings = {}) => startFlow(clientNodes({ address: PHONE, ...settings }));

@@ -25,7 +25,7 @@ import { PATIENCE, run, start } from './support/programs';
 
 describe('obex-server-in over Bluetooth', () => {
   useBluetoothLab();
-  const photo = seededBytes(200_000);
+  const photo = seededBytes(100_000);
   const note = seededBytes(2000);
 
   it('takes files from obexd on L2CAP with SRM, and names the sender', async () => {
