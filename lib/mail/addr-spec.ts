@@ -3,10 +3,11 @@ import { MISPLACED_DOT, NO_ADDRESS, NO_AT, NO_DOMAIN, NO_LOCAL_PART, SECOND_AT }
 import { notAllowed, type Fault, type Repair } from './address';
 import type { AddrSpec, Field, Span } from './field';
 import { INVISIBLE } from './scanner';
-import { isDotAtom, misplacedDot, quote } from './syntax';
+import { ASCII_ATEXT, isDotAtom, misplacedDot, quote } from './syntax';
 
 const INVISIBLES = new RegExp(INVISIBLE, 'g');
 const HYPHEN_AT_EDGE = /(?<=^|\.)-|-(?=\.|$)/;
+const TAGGED_WORD = new RegExp(`^[${ASCII_ATEXT}.]+\\[[${ASCII_ATEXT}]+\\]$`);
 
 /** What ends a sentence or a quotation, and never a domain. */
 const CLOSING_MARKS = ".!?'`‘’“”»›。";
@@ -30,16 +31,25 @@ export function readAddrSpec(field: Field, span: Span): AddrSpec | Fault {
   const secondAt = field.find({ from: at + 1, to }, '@');
   if (secondAt < to) return { position: field.token(secondAt).start, reason: SECOND_AT };
 
-  const local = readWords(field, { from, to: at }, 'local');
+  const tagged = field.strict ? undefined : readTagged(field, { from, to: at });
+  const local = tagged ?? readWords(field, { from, to: at }, 'local');
   if (typeof local !== 'string') return local;
   const isLiteral = field.kind(at + 1) === 'literal' && to === at + 2;
   const domain = isLiteral ? field.token(at + 1).text : readWords(field, { from: at + 1, to }, 'domain');
   if (typeof domain !== 'string') return domain;
 
   const spec: AddrSpec = { local, domain, start: first.start, end: field.token(to - 1).end, repairs: [] };
+  if (tagged) spec.repairs.push('unquoted-local-part');
   if (!field.strict) tidy(spec);
   if (!isDotAtom(spec.local)) spec.local = quote(spec.local);
   return isLiteral ? spec : (checkDomain(field, spec, field.token(at + 1).start) ?? spec);
+}
+
+/** A local part that ends in a tag, as GitHub's `name[bot]` does. A tag in front may be no part of the address. */
+function readTagged(field: Field, span: Span): string | undefined {
+  if (field.kind(span.to - 1) !== 'stray') return undefined;
+  const written = field.source(span);
+  return TAGGED_WORD.test(written) && misplacedDot(written) < 0 ? written : undefined;
 }
 
 /** Joins words that have exactly one dot between each two. A domain may yet end in a dot. */

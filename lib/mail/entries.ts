@@ -1,9 +1,13 @@
 // The first step of lenient parsing: where one entry of a list ends and the next begins.
 import { skipRoute } from './addr-spec';
 import type { Repair } from './address';
-import type { Entry, Field } from './field';
+import type { Entry, Field, Span } from './field';
 import { isAddressField } from './header-block';
+import { startsNote } from './notes';
 import type { Kind } from './tokens';
+
+/** What lists and Outlook put between the two addresses of one sender. */
+const RELAYED = /(?:via|on\s+behalf\s+of)\s/y;
 
 export interface LooseEntry extends Entry {
   /** The index of the last `<`, or -1. */
@@ -67,6 +71,11 @@ class EntrySplitter {
     this.#entry.open = open;
     inside.to = field.find(inside, '<', '>');
     if (field.kind(inside.to) !== '>') return inside.from;
+    if (open === this.#entry.from && this.#isEmptyGroup(inside)) {
+      this.#hasGroup = true;
+      this.#entry = this.#begin(inside.to + 1, []);
+      return inside.to + 1;
+    }
     const at = field.find(inside, '@', 'link');
     if (at === inside.to) return inside.to + 1;
     // RFC 7103 7.1.5: in <a@x, b@y> the comma separates. In <a,b@y> it must not, or b@y would be made up.
@@ -74,8 +83,24 @@ class EntrySplitter {
     this.#entry.hasAt = true;
     let next = inside.to;
     while (field.kind(next) === '>') next++;
-    if (!',;\n'.includes(field.kind(next))) this.#end(next, '>');
+    if (!',;\n'.includes(field.kind(next)) && !this.#isRelayed(next)) this.#end(next, '>');
     return next;
+  }
+
+  /** Outlook Express writes `<Undisclosed-Recipient:;>`. */
+  #isEmptyGroup({ from, to }: Span): boolean {
+    const { field } = this;
+    const colon = to - 2;
+    const endsSo = colon > from && field.kind(colon) === ':' && field.kind(colon + 1) === ';';
+    return endsSo && ',;\n'.includes(field.kind(to + 1)) && !field.nameFault({ from, to: colon });
+  }
+
+  /** In `Ann <a@x> via List <l@x>`, the first brackets are part of the name. */
+  #isRelayed(index: number): boolean {
+    const { field } = this;
+    RELAYED.lastIndex = field.token(index).start;
+    if (!RELAYED.test(field.text)) return false;
+    return field.kind(field.find({ from: index, to: field.tokens.length }, '<', ',', ';', '\n')) === '<';
   }
 
   #semicolon(index: number): void {
@@ -90,6 +115,7 @@ class EntrySplitter {
     const { field } = this;
     const { from, hasAt, open, repairs } = this.#entry;
     if (index === from || hasAt || open >= 0) return;
+    if (field.kind(from - 1) === '>' && startsNote(field, from)) return;
     const startsLine = from === 0 || field.kind(from - 1) === '\n';
     if (startsLine && index === from + 1 && isAddressField(field.source({ from, to: index }))) {
       this.#group = undefined;
@@ -97,7 +123,8 @@ class EntrySplitter {
       return;
     }
     const wellFormed = !this.#group && index < this.#lastSemicolon;
-    if (!wellFormed && this.#isInName(index)) return;
+    const isUrl = field.text.startsWith('://', field.token(index).start);
+    if (!wellFormed && (isUrl || this.#isInName(index))) return;
     const groupRepairs: Repair[] = wellFormed ? [] : ['unclosed-group'];
     this.#group = { name: field.name({ from, to: index }, groupRepairs), repairs: [...new Set(groupRepairs)] };
     this.#hasGroup = true;

@@ -3,6 +3,7 @@ import { ENCODED_WORD } from './encoded-words';
 import { splitEntries, type LooseEntry } from './entries';
 import { Field } from './field';
 import { readBare, readBracketed, readTrailingText } from './mailbox';
+import { startsNote } from './notes';
 
 const STARTS_ENCODED = new RegExp(`^${ENCODED_WORD.source}`, 'i');
 
@@ -43,7 +44,8 @@ export function readLenientList(field: Field, { unwrap } = { unwrap: true }): bo
 function nameContinues(field: Field, previous: LooseEntry, next: LooseEntry): boolean {
   const quoted =
     field.kind(next.from) === 'quoted' || (previous.to === previous.from + 1 && field.kind(previous.from) === 'quoted');
-  return previous.endedBy === ',' && next.from === previous.to + 1 && !quoted;
+  const isNote = field.kind(previous.from - 1) === '>' && startsNote(field, previous.from);
+  return previous.endedBy === ',' && next.from === previous.to + 1 && !quoted && !isNote;
 }
 
 /** Before a bare address, only a word that is plainly apart from it counts as a name. */

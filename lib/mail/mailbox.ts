@@ -3,6 +3,7 @@ import { isFault, readAddrSpec, skipRoute } from './addr-spec';
 import { notAllowed, type Fault } from './address';
 import type { LooseEntry } from './entries';
 import type { AddrSpec, Entry, Field, Span } from './field';
+import { readNote } from './notes';
 
 /** What people put between or before addresses, and is no name: a bullet, a slash, "and". */
 const CONJUNCTION = /^(?:and|or|[-*•/|&+>])$/;
@@ -25,7 +26,14 @@ export function readBracketed(field: Field, entry: LooseEntry): void {
   if (to - close > 1) nameEnd = field.find({ from, to: nameEnd }, '<');
   if (to - close !== 1 || nameEnd < open) repairs.push('unbalanced-bracket');
   if (nameEnd > from && field.kind(nameEnd - 1) === '\n') nameEnd--;
-  field.accept(entry, spec, field.name({ from, to: nameEnd }, repairs));
+  const nameStart = from < nameEnd && joinsAddresses(field, from) ? from + 1 : from;
+  field.accept(entry, spec, field.name({ from: nameStart, to: nameEnd }, repairs));
+}
+
+/** As the "and" does in `Ann <a@x> and Bob <b@x>`. */
+function joinsAddresses(field: Field, index: number): boolean {
+  if (field.kind(index - 1) !== '>' || field.kind(index) !== 'atom') return false;
+  return CONJUNCTION.test(field.token(index).text) && field.token(index + 1).gap === 'space';
 }
 
 /** An entry without brackets: one address, or else addresses and names with only spaces between them. */
@@ -72,14 +80,19 @@ function readWord(field: Field, word: Span, part: Entry, next: Span | undefined)
   return cutShort ? notAllowed(field.text, field.token(word.to - 1).end, 'in a domain') : spec;
 }
 
-/** Text that follows an address with no separator: its name if it has none, punctuation, or else an error. */
+/** Text that follows an address with no separator: punctuation, a remark, its name if it has none, or else an error. */
 export function readTrailingText(field: Field, span: Span): void {
   const address = field.addresses.at(-1);
   const { start, gap } = field.token(span.from);
   const followsAddress = address !== undefined && address.start > (field.errors.at(-1)?.position ?? -1);
+  const note = readNote(field, span);
   if (followsAddress && !/[\p{L}\p{N}]/u.test(field.source(span))) {
     field.takeFlaws(span.to);
     address.repairs = [...new Set([...address.repairs, 'stray-character' as const])];
+  } else if (followsAddress && note) {
+    field.takeFlaws(span.to);
+    address.comment += address.comment ? ` ${note}` : note;
+    address.repairs = [...new Set([...address.repairs, 'note-after-address' as const])];
   } else if (followsAddress && !address.alias && gap !== 'none') {
     const repairs = [...address.repairs, ...field.takeFlaws(span.to).map(({ repair }) => repair)];
     address.alias = field.name(span, repairs);

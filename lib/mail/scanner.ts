@@ -77,7 +77,7 @@ class Scanner {
       case '[':
         return this.#literal();
       case '\\':
-        return this.#emit('stray', Math.min(this.#at + 2, this.text.length), this.text.charAt(this.#at + 1));
+        return this.#backslash();
       case '@':
       case '<':
       case '>':
@@ -124,6 +124,12 @@ class Scanner {
     if (!name) return undefined;
     this.#flaw('curly-quotes');
     return this.#emit('quoted', CURLY_NAME.lastIndex, name[1] ?? '');
+  }
+
+  /** Outside quotes it escapes only a special. Before a letter it is meant, as in `WORKS\ann`. */
+  #backslash(): number {
+    const next = this.text.charAt(this.#at + 1);
+    return this.#emit('stray', this.#at + 1 + next.length, /[\p{L}\p{N}]/u.test(next) ? `\\${next}` : next);
   }
 
   #lineBreak(): number {

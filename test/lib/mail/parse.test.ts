@@ -15,6 +15,7 @@ const WELL_FORMED = [
   ['"Lee, \\"Ann\\"" <a@x.org>, b@x.org (Bob)', 'Lee, "Ann" <a@x.org>', '<b@x.org> (Bob)'],
   ['A. B. Lee\r\n\t<a@x.org>', 'A. B. Lee <a@x.org>'],
   ['"\'Ann Lee\' via Pumps" <l@x.org>', "'Ann Lee' via Pumps <l@x.org>"],
+  ['"\'Ann Lee\'" <a@x.org>', "'Ann Lee' <a@x.org>"],
   ['Ann(one (two\\))) <a(three)@x.org>', 'Ann <a@x.org> (one (two)) three)'],
   ['Crew: a@x.org, Bob <b@x.org>;, c@x.org', 'Crew: <a@x.org>', 'Crew: Bob <b@x.org>', '<c@x.org>'],
   ['undisclosed-recipients:;'],
@@ -43,6 +44,23 @@ const REPAIRED = [
   ['unquoted-name', 'b@x.org via [List] <l@x.org>', 'b@x.org via [List] <l@x.org>'],
   ['unquoted-name', 'Re: tank 3: low <a@x.org>', 'Re: tank 3: low <a@x.org>'],
   ['unquoted-name', 'I <3 <you> <a@x.org>', 'I <3 <you> <a@x.org>'],
+  [
+    'unquoted-name',
+    'Lee, Ann <a@x.org> via List <l@x.org>, b@x.org',
+    'Lee, Ann <a@x.org> via List <l@x.org>',
+    '<b@x.org>',
+  ],
+  ['unquoted-name', 'WORKS\\ann \\(Sales\\) <a@x.org>', 'WORKS\\ann (Sales) <a@x.org>'],
+  ['unquoted-local-part', 'tidy[bot] <12+tidy[bot]@x.org>', 'tidy[bot] <"12+tidy[bot]"@x.org>'],
+  ['unquoted-local-part', 'a.b[bot]@x.org, Cy c[2]@x.org', '<"a.b[bot]"@x.org>', 'Cy <"c[2]"@x.org>'],
+  [
+    'note-after-address',
+    'a@x.org #v2, Bob <b@x.org> (B) [for the docs]',
+    '<a@x.org> (v2)',
+    'Bob <b@x.org> (B for the docs)',
+  ],
+  ['note-after-address', '<a@x.org> # 4.1: pumps, Bob <b@x.org>', '<a@x.org> (4.1: pumps)', 'Bob <b@x.org>'],
+  ['missing-comma', 'Ann <a@x.org> and Bob <b@x.org> & <c@x.org>', 'Ann <a@x.org>', 'Bob <b@x.org>', '<c@x.org>'],
   ['name-after-address', '<a@x.org> Ann Lee, b@x.org "Bob"', 'Ann Lee <a@x.org>', 'Bob <b@x.org>'],
   ['missing-brackets', 'Lee, Ann Jr. a@x.org', 'Lee, Ann Jr. <a@x.org>'],
   ['unbalanced-bracket', 'Ann <a@x.org, <<b@x.org>>, c@x.org>', 'Ann <a@x.org>', '<b@x.org>', '<c@x.org>'],
@@ -79,6 +97,12 @@ const NOT_ADDRESSES = [
   ['<a b@x.org>', 2, /U\+0020/],
   ['Ann Lee@x.org', 3, /U\+0020/],
   ['a@exam ple.org', 6, /U\+0020/],
+  ['a..b[bot]@x.org', 2, /dot/],
+  ['[list]a@x.org', 5, /"]" is not allowed/],
+  ['<a[b c]@x.org>', 2, /"\[" is not allowed/],
+  ['Ann <a@x.org> via List <>', 23, /no address/],
+  ['https://x.org/ann', 0, /no "@"/],
+  ['https://ann@x.org/inbox', 5, /":" is not allowed/],
   ['a..b@x.org', 2, /dot/],
   ['a@x.org\0y.org', 7, /U\+0000/],
   ['=?utf-8?Q?a=40x.org?=', 0, /no "@"/],
@@ -117,6 +141,21 @@ describe('parseAddressList', () => {
       assert.deepEqual(parseAddressList(text, { strict: true }).addresses, []);
     });
   }
+
+  it('gives one address for a sender who is relayed, and two for neighbours', () => {
+    const emails = (text) => parseAddressList(text).addresses.map(({ email }) => email);
+    assert.deepEqual(emails('Ann <a@x.org> via List <l@x.org>'), ['l@x.org']);
+    assert.deepEqual(emails('Ann <a@x.org> on behalf of "Ray, Bob" <b@x.org>'), ['b@x.org']);
+    assert.deepEqual(emails('Ann <a@x.org> Via Ray <v@x.org>'), ['a@x.org', 'v@x.org']);
+    assert.deepEqual(emails('Ann <a@x.org> via phone; Bob <b@x.org>'), ['a@x.org', 'b@x.org']);
+  });
+
+  it('reads an empty group in brackets as an empty group, unless strict', () => {
+    assert.deepEqual(summary('<Hidden-Recipients:;>'), []);
+    assert.deepEqual(summary('a@x.org, <Hidden readers:;>, b@x.org'), ['<a@x.org>', '<b@x.org>']);
+    assert.deepEqual(summary('a@x.org, <Hidden:;> Bob'), ['<a@x.org>', '!<Hidden:;> Bob']);
+    assert.deepEqual(summary('<Hidden:;>', { strict: true }), ['!<Hidden:;>']);
+  });
 
   it('loses nothing else to a bad entry', () => {
     for (const bad of [
