@@ -40,7 +40,8 @@ const MAX_DEPTH = 12;
 
 export function readAddresses(input: unknown, options: InputOptions): Findings {
   const reader = new InputReader(options);
-  reader.read(input, { depth: 0 });
+  // Every key is there from the start, so that all contexts have one shape and are quick to copy.
+  reader.read(input, { depth: 0, field: undefined, group: undefined, alias: undefined, comment: undefined });
   return reader.findings;
 }
 
@@ -140,8 +141,12 @@ class InputReader {
 
   #add({ addresses, errors }: AddressList, { field, group, alias, comment }: Context): void {
     const place = field === undefined ? {} : { field };
-    const known = { ...(alias && { alias }), ...(comment && { comment }), ...(group && { group }), ...place };
-    for (const address of addresses) this.findings.addresses.push(Object.assign(address, known));
+    for (const address of addresses) {
+      if (alias) address.alias = alias;
+      if (comment) address.comment = comment;
+      if (group) address.group = group;
+      this.findings.addresses.push(Object.assign(address, place));
+    }
     for (const error of errors) this.findings.errors.push(Object.assign(error, place));
   }
 }

@@ -11,6 +11,7 @@ const SAMPLES = [
   '=?utf-8?Q?J=C3?= =?UTF-8?B?tnJn?= <j@example.de>, Zoë <z@example.fr>',
   "To: Lee, Ann <mailto:ann@example.com>; “Bob” <bob@example.com>\n'cy@example.com' di@example.com",
   '=?shift_jis?B?jlKTYw==?= <y@example.jp>, =?utf-8?Q?Al_=3Cal=40example.com=3E?=, "Ed <ed@example.com>"',
+  '<Hidden:;>, A\\b <a@x.org> via L <1+l[bot]@x.org> # v2: c, <d@x.org> and <e@x.org> [f]',
 ];
 const PIECES = [
   ...'<>()[]",;:@.\\ \n\0\u00a0“”é-',
@@ -32,6 +33,18 @@ function* texts() {
 }
 
 const emailsOf = ({ addresses }) => addresses.map(({ email }) => email);
+
+/** Whether JSON would give the value back unchanged. Looking costs far less than the round trip and a comparison. */
+function isPlainData(value) {
+  if (typeof value === 'number') return Number.isFinite(value) && !Object.is(value, -0);
+  if (typeof value !== 'object' || value === null)
+    return value === null || ['string', 'boolean'].includes(typeof value);
+  const values = Object.values(value);
+  const isPlain = Array.isArray(value)
+    ? Object.getPrototypeOf(value) === Array.prototype && values.length === value.length
+    : Object.getPrototypeOf(value) === Object.prototype;
+  return isPlain && Object.getOwnPropertySymbols(value).length === 0 && values.every(isPlainData);
+}
 
 describe('the address parser, fuzzed', function () {
   this.timeout(30_000 + FUZZ_RUNS);
@@ -94,7 +107,7 @@ describe('the address parser, fuzzed', function () {
     );
     for (const bytes of mutations([...blocks, Buffer.from(blocks[0], 'utf16le')])) {
       const findings = readAddresses(bytes, { rules: 'lenient', fields: [] });
-      assert.deepEqual(JSON.parse(JSON.stringify(findings)), findings);
+      if (!isPlainData(findings)) assert.fail(`Not plain data for ${bytes.toString('hex')}`);
     }
   });
 });

@@ -19,6 +19,9 @@ const SAMPLES = [
   card('X-IRMC-CALL-DATETIME;MISSED:20240102T030405', 'NOTE:a\\', 'b', 'BDAY:19800101', 'URL:http://x/a,b'),
 ];
 
+const FIELDS = ['name', 'givenName', 'note', 'organization', 'categories'];
+const RUNS_IN_ALL_FIELDS = 5_000;
+
 describe('vCards, fuzzed', function () {
   this.timeout(30_000 + FUZZ_RUNS);
 
@@ -43,17 +46,20 @@ describe('vCards, fuzzed', function () {
     let run = 0;
     for (const bytes of mutations(SAMPLES, 3)) {
       const text = `[${bytes.toString().replace(/[\u0085\u2028\u2029]|(?!\n)\p{Cc}/gu, '')}]`;
-      const written = { name: text, givenName: text, note: text, organization: text, categories: [text, 'b'] };
+      const all = { name: text, givenName: text, note: text, organization: text, categories: [text, 'b'] };
+      // The cost grows with the text, so a long run goes on with one field at a time, each in both versions.
+      const field = FIELDS[run % FIELDS.length];
+      const written = run < RUNS_IN_ALL_FIELDS ? all : { name: 'A', givenName: 'B', [field]: all[field] };
       const [contact, ...more] = parseVCards(formatVCards(written, { version: run++ % 2 ? '2.1' : '3.0' }));
-      assert.deepEqual(more, []);
+      assert.equal(more.length, 0);
       assert.deepEqual(contact, {
-        ...written,
         emails: [],
         phones: [],
         addresses: [],
         urls: [],
         extra: [],
         version: contact.version,
+        ...written,
       });
     }
   });
