@@ -3,11 +3,14 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-/** Keeps imports pointing one way; docs/architecture.md draws the same picture. */
-function mayNotImport(files, folders) {
+const LAYERS = ['gateway', 'profiles', 'storage', 'obex', 'transports', 'mail', 'vcard', 'text'];
+
+/** Lets `files` import only the layers in `allowed`, as the table in docs/architecture.md says. */
+function layer(files, allowed) {
+  const forbidden = [...LAYERS.filter((name) => !allowed.includes(name)), 'nodes', 'editor'];
   const patterns = [
     {
-      regex: `(^|/)(${[...folders, 'nodes'].join('|')})(/|$)`,
+      regex: `^[./]+(${forbidden.join('|')})/`,
       message: 'Imports point one way: see docs/architecture.md.',
     },
     { regex: '^@?node-red', message: 'The library never imports Node-RED.' },
@@ -44,10 +47,11 @@ export default defineConfig(
       ],
     },
   },
-  mayNotImport('lib/*.ts', []),
-  mayNotImport('lib/profiles/**', ['mail']),
-  mayNotImport('lib/storage/**', ['profiles', 'transports', 'mail', 'vcard']),
-  mayNotImport('lib/obex/**', ['profiles', 'storage', 'transports', 'mail', 'vcard']),
-  mayNotImport('lib/transports/**', ['profiles', 'storage', 'obex', 'mail', 'vcard']),
-  mayNotImport('lib/{mail,vcard,text}/**', ['profiles', 'storage', 'obex', 'transports']),
+  layer('lib/*.ts', []),
+  layer('lib/index.ts', LAYERS),
+  layer('lib/gateway/**', LAYERS),
+  layer('lib/profiles/**', ['obex', 'storage', 'vcard', 'text']),
+  layer('lib/storage/**', ['obex']),
+  layer('lib/{obex,transports,text}/**', []),
+  layer('lib/{mail,vcard}/**', ['text']),
 );

@@ -4,7 +4,8 @@ export type { Link, Peer } from './link';
 export { connect, type ConnectionOptions } from './gateway/connect';
 export { listen } from './gateway/listen';
 export { discover } from './transports/registry';
-export type { DiscoveredDevice, Listener, Service } from './transports/transport';
+export type { DiscoveredDevice, Listener } from './transports/transport';
+export type { Service } from './services';
 
 export { ObexClient } from './obex/client/client';
 export type { ClientOptions, ConnectRequest, GetOptions, OperationOptions, Response } from './obex/client/options';

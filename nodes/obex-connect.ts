@@ -1,6 +1,6 @@
 import type { DeviceState } from '../lib/gateway/device';
 import { identityText } from '../lib/obex/wire/identity';
-import { actionOf, deviceFor, poolOf, takeTurns, type Turn } from './support/device-node';
+import { deviceFor, poolOf, takeTurns, type Turn, withAction } from './support/device-node';
 import { withObex } from './support/message';
 import { defineInputNode, type Message } from './support/node';
 
@@ -36,11 +36,11 @@ export = defineInputNode('obex-connect', (context) => {
   node.on('close', () => void device.off('state', show));
 
   const connectInTurn = takeTurns(context, connect);
-  return async (msg) => {
-    const action = actionOf(context, msg, ACTIONS);
-    if (action === 'connect') return connectInTurn(msg);
-    if (action === 'abort') return withObex(msg, { operation: action, aborted: deviceFor(context, msg).abort() });
-    await deviceFor(context, msg).disconnect();
-    return withObex(msg, { operation: action });
-  };
+  return (msg) =>
+    withAction(context, msg, ACTIONS, async (action) => {
+      if (action === 'connect') return connectInTurn(msg);
+      if (action === 'abort') return withObex(msg, { operation: action, aborted: deviceFor(context, msg).abort() });
+      await deviceFor(context, msg).disconnect();
+      return withObex(msg, { operation: action });
+    });
 });

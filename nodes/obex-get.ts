@@ -9,7 +9,7 @@ import { booleanSetting, choiceSetting } from '../lib/settings';
 import { safeName } from '../lib/storage/names';
 import { downloadSink } from '../lib/storage/sinks';
 import { decodeText } from '../lib/text/charset';
-import { actionOf, deviceNode, rootedPath, type Turn } from './support/device-node';
+import { deviceNode, rootedPath, type Turn, withAction } from './support/device-node';
 import { filenameField, headerMaskSetting, localPath, maxSizeSetting, requestFields } from './support/fields';
 import { attributeFields, badInput, listingEntry, obexOf, readAttributes, withObex } from './support/message';
 import type { Message } from './support/node';
@@ -26,11 +26,8 @@ const DEFAULT_OBJECTS = {
 async function list(turn: Turn): Promise<Message> {
   const { msg, status, signal } = turn;
   const entry = listingEntry(msg);
-  const { folder } = await requestFields(
-    turn,
-    msg,
-    entry?.kind === 'folder' ? { folder: subfolder(msg, entry.name) } : {},
-  );
+  // The node's own folder is only where a walk starts.
+  const folder = entry?.kind === 'folder' ? subfolder(msg, entry.name) : (await requestFields(turn, msg)).folder;
   const client = await turn.openAt(folder);
   const entries = await listFolder(client, { signal });
   msg.payload = entries.map(({ modified, ...rest }) =>
@@ -102,9 +99,10 @@ async function fetchFile(turn: Turn): Promise<Message> {
   return fetchObject(turn, { name, type, appParams, headers }, name, fields.folder);
 }
 
-export = deviceNode('obex-get', (turn) => {
-  const action = actionOf(turn, turn.msg, ACTIONS);
-  if (action === 'file') return fetchFile(turn);
-  if (action === 'list') return list(turn);
-  return fetchObject(turn, DEFAULT_OBJECTS[action].request, DEFAULT_OBJECTS[action].name, '/');
-});
+export = deviceNode('obex-get', (turn) =>
+  withAction(turn, turn.msg, ACTIONS, (action) => {
+    if (action === 'file') return fetchFile(turn);
+    if (action === 'list') return list(turn);
+    return fetchObject(turn, DEFAULT_OBJECTS[action].request, DEFAULT_OBJECTS[action].name, '/');
+  }),
+);

@@ -2,8 +2,8 @@ import type { ObexClient } from '../lib/obex/client/client';
 import type { Response } from '../lib/obex/client/options';
 import { guessType } from '../lib/obex/media-type';
 import { pushObject } from '../lib/profiles/object-push';
-import { booleanSetting, choiceSetting } from '../lib/settings';
-import { actionOf, deviceNode, type Turn } from './support/device-node';
+import { booleanSetting, choiceSetting, isBlank } from '../lib/settings';
+import { deviceNode, type Turn, withAction } from './support/device-node';
 import { headerMaskSetting, messageBody, requestFields } from './support/fields';
 import { asText, attributeFields, badInput, listingEntry, readAttributes, withObex } from './support/message';
 import type { Message } from './support/node';
@@ -32,10 +32,11 @@ function result(msg: Message, client: ObexClient, response: Response, fields: Re
 
 async function send(turn: Turn): Promise<Message> {
   const { msg, config, status, device, signal } = turn;
-  const fields = await requestFields(turn, msg);
-  const attributes = readAttributes(fields);
   const fromFile = choiceSetting(config, 'source', ['payload', 'file']) === 'file';
   const { body, name: fileName } = await messageBody(turn, msg, fromFile);
+  // A file chosen in the editor goes under its own name, not one that an earlier node left in the message.
+  const fields = await requestFields(turn, msg, fromFile && !isBlank(config.filename) ? { name: fileName } : {});
+  const attributes = readAttributes(fields);
   const name = attributes.name ?? fileName;
   if (name === undefined && attributes.type === undefined && device.service !== 'custom') throw noName();
   const object = { ...attributes, name, type: attributes.type ?? guessType(name ?? ''), body };
@@ -68,7 +69,6 @@ async function change(turn: Turn, action: keyof typeof DONE): Promise<Message> {
   return result(msg, client, response, { operation: action, name, ...(action !== 'delete' && { destName }) });
 }
 
-export = deviceNode('obex-put', (turn) => {
-  const action = actionOf(turn, turn.msg, ACTIONS);
-  return action === 'send' ? send(turn) : change(turn, action);
-});
+export = deviceNode('obex-put', (turn) =>
+  withAction(turn, turn.msg, ACTIONS, (action) => (action === 'send' ? send(turn) : change(turn, action))),
+);

@@ -38,7 +38,7 @@ function observers({ node, status }: NodeContext): Pick<ServerOptions, 'onError'
 
 function start(context: NodeContext): void {
   const { node, config, status } = context;
-  const outlet = new RequestOutlet(node, replyTimeoutMs(config));
+  const outlet = new RequestOutlet(context, replyTimeoutMs(config));
   const service = serviceOptions(context, (notice, signal) => outlet.notify(notice, signal));
   const receiver = new Receiver(service);
   let place: string | ObexError | undefined;
@@ -66,10 +66,7 @@ function start(context: NodeContext): void {
       showState();
     },
   });
-  onClose(node, () => {
-    outlet.stop();
-    return Promise.all([server.close(), listening.close()]);
-  });
+  onClose(node, () => Promise.all([server.close(), listening.close()]));
 }
 
 export = defineNode(

@@ -12,13 +12,15 @@ import { defineInputNode, type Message, type NodeContext } from './support/node'
 import { findRequest } from './support/requests';
 
 async function responseCode(context: NodeContext, msg: Message): Promise<number> {
-  const given = asText((await typedField(context, msg, 'code')) ?? obexOf(msg).code, 'code');
-  // A message that comes from a Catch node must not acknowledge an object by default.
-  if (given === undefined) return msg.error ? ResponseCode.internalError : ResponseCode.success;
+  const chosen = await typedField(context, msg, 'code');
+  const given = asText(chosen ?? obexOf(msg).code, 'code') ?? 'success';
   const code = parseResponseCode(given);
-  if (code === undefined)
+  if (code === undefined) {
     throw badInput(`"${given}" is no OBEX response code. Use a name such as "forbidden", or 0xC3.`);
-  return code;
+  }
+  if (given === '200') context.node.warn('In OBEX, 200 (0xC8) is Request Timeout. To accept, use "success".');
+  // A message from a Catch node may still hold the Success of an earlier step, which must not acknowledge the object.
+  return msg.error && chosen === undefined && isSuccess(code) ? ResponseCode.internalError : code;
 }
 
 /** What the flow has added. The rest came with the request, and is not echoed. */

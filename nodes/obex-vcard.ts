@@ -1,3 +1,4 @@
+import { isUint8Array } from 'node:util/types';
 import { readFile, stat } from 'node:fs/promises';
 import { messageOf, ObexError } from '../lib/errors';
 import { choiceSetting, textSetting } from '../lib/settings';
@@ -25,7 +26,7 @@ export = defineInputNode('obex-vcard', ({ RED, node, config }) => {
 
   return async (msg) => {
     const input = getProperty(RED, msg, property) ?? (property === 'payload' ? await storedBody(msg) : undefined);
-    if (typeof input === 'string' || input instanceof Uint8Array) {
+    if (typeof input === 'string' || isUint8Array(input)) {
       const { contacts, errors } = readVCards(input, { charset });
       if (contacts.length === 0) {
         const cause = errors[0] ? `Line ${errors[0].line}: ${errors[0].reason}` : 'There is no line "BEGIN:VCARD".';

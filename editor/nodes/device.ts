@@ -1,4 +1,4 @@
-import { SERVICES } from '../../lib/transports/transport';
+import { SERVICES } from '../../lib/services';
 import { between, checkbox, choice, number, text } from '../form/controls';
 import type { Check, NodeSpec } from '../form/spec';
 import { is } from '../support/values';

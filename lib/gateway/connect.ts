@@ -1,10 +1,9 @@
 import { ObexError, toObexError } from '../errors';
 import { ObexClient } from '../obex/client/client';
 import { type ClientOptions, type ConnectRequest, DEFAULT_CLIENT_TIMEOUT_MS } from '../obex/client/options';
-import { SERVICE_TARGETS } from '../profiles/services';
+import { type Service, SERVICE_TARGETS } from '../services';
 import type { Settings } from '../settings';
 import { openLink } from '../transports/registry';
-import type { Service } from '../transports/transport';
 
 export interface ConnectionOptions extends ClientOptions, ConnectRequest {
   /** Gives the Target, unless `target` is set. `push` is the default. */

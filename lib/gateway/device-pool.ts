@@ -1,5 +1,6 @@
 import { ObexError } from '../errors';
 import type { Settings } from '../settings';
+import { transportName } from '../transports/registry';
 import { Device, type DeviceOptions } from './device';
 
 const MAX_OTHER_DEVICES = 256;
@@ -30,7 +31,10 @@ export class DevicePool {
     this.main = new Device(link, options);
   }
 
-  choose(choice: Settings): Device {
+  choose(given: Settings): Device {
+    // A message's `peer` calls a host its address.
+    const isTcp = transportName({ ...this.link, ...given }) === 'tcp';
+    const choice: Settings = isTcp ? { ...given, host: given.host ?? given.address, address: undefined } : given;
     const chosen = CHOOSING_FIELDS.filter((field) => choice[field] !== undefined);
     if (chosen.length === 0) {
       throw new ObexError('OBEX_BAD_INPUT', `The chosen device needs one of the fields ${CHOOSING_FIELDS.join(', ')}.`);

@@ -2,7 +2,7 @@ import { EventEmitter } from 'node:events';
 import { ObexError, toObexError } from '../errors';
 import type { ObexClient } from '../obex/client/client';
 import type { Settings } from '../settings';
-import type { Service } from '../transports/transport';
+import type { Service } from '../services';
 import { connect, type ConnectionOptions } from './connect';
 
 export const DEFAULT_QUEUE_LIMIT = 10_000;

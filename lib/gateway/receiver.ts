@@ -69,7 +69,9 @@ export class Receiver {
     try {
       const details = this.#describe('put', request, stored.size);
       // A client that named no Target is pushing, even to a folder that can be browsed.
-      const replace = browsable && request.connection.remoteInfo?.target !== undefined;
+      const isBrowsing = browsable && request.connection.remoteInfo?.target !== undefined;
+      // Two names that differed until they were made safe are still two files.
+      const replace = isBrowsing && details.attributes.name === request.name;
       await stored.place({ folder: browsable ? locate(request) : [], name: details.attributes.name, replace, details });
       const answer = await notify({ ...details, filename: arrival.path });
       await (isSuccess(answer.code ?? ResponseCode.success) ? arrival.settle() : arrival.cancel());

@@ -2,7 +2,7 @@ import { isType, VCARD_TYPE } from '../obex/media-type';
 import { refusal, type ServerHandlers } from '../obex/server/options';
 import { ResponseCode } from '../obex/wire/codes';
 import { LISTING_TYPE, writeListing } from '../profiles/folder-listing';
-import { browseFolder, type BrowsingHandlers } from '../profiles/folder-server';
+import { browseFolder, type BrowsingHandlers, locate } from '../profiles/folder-server';
 import { checkName } from './name-filter';
 import { noticeOf } from './notice';
 import type { Notify, Receiver, ReceiverOptions, Stored } from './receiver';
@@ -68,7 +68,7 @@ function browsing(options: ServiceOptions): BrowsingHandlers {
         : handlers.get(request),
     action(request, details) {
       // Otherwise a client could send a file under an accepted name, and then rename it.
-      const name = details.destName?.split(/[/\\]/).findLast((step) => step !== '' && step !== '.');
+      const name = details.destName && locate(request, details.destName).at(-1);
       if (name) checkName(name, options);
       return handlers.action(request, details);
     },

@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream';
 import type { Attributes } from './attributes';
 
 /** Reads a source for its sender's eyes only, who gives the chunks back to their slabs. */
@@ -35,3 +36,10 @@ export interface Progress {
 
 /** The most that is gathered in memory for one object, unless `maxSize` says otherwise. */
 export const DEFAULT_MEMORY_LIMIT = 256 * 1024 * 1024;
+
+/** Takes charge of a body while `send` runs. A stream that fails before it is read would otherwise end the process. */
+export function holdingBody<Result>(body: Body | undefined, send: () => Promise<Result>): Promise<Result> {
+  if (!(body instanceof Readable)) return send();
+  body.on('error', () => undefined);
+  return send().finally(() => body.destroy());
+}

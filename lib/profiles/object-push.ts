@@ -1,7 +1,7 @@
 import type { ObexClient } from '../obex/client/client';
 import type { OperationOptions, Response } from '../obex/client/options';
 import { guessType, VCARD_TYPE } from '../obex/media-type';
-import type { Body, BodySource, ObexObject } from '../obex/object';
+import { type Body, type BodySource, holdingBody, type ObexObject } from '../obex/object';
 import { isSource } from '../obex/outgoing';
 import { fileBody } from '../storage/file-body';
 import type { FileWriter } from '../storage/file-writer';
@@ -32,15 +32,17 @@ export async function pushObject(
   const { body, name, length } = object;
   const typed = { ...object, type: object.type ?? guessType(name) ?? 'application/octet-stream' };
   if (!isSource(body) || (body.size ?? length) !== undefined) return client.put(typed, options);
-  const file = await temporaryFile();
-  try {
-    return await client.put(
-      { ...typed, body: await attempt('read the body', spool(body, file, options.signal)) },
-      options,
-    );
-  } finally {
-    await file.discard();
-  }
+  return holdingBody(body, async () => {
+    const file = await temporaryFile();
+    try {
+      return await client.put(
+        { ...typed, body: await attempt('read the body', spool(body, file, options.signal)) },
+        options,
+      );
+    } finally {
+      await file.discard();
+    }
+  });
 }
 
 /** Fetches the business card of the peer's owner. */

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { link, readdir, readFile, rename, unlink, writeFile } from 'node:fs/promises';
+import { link, lstat, readdir, readFile, rename, unlink, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { resolvePath } from '../obex/folder-path';
 import { syncFolder } from './durable';
@@ -12,6 +12,9 @@ const OWN_FILE = /^\.obex-([\da-f-]{36})\.(?:part|json|old)$/;
 
 /** Arrivals that something in this process looks after. Two servers may share a folder. */
 const inHand = new Set<string>();
+
+/** For each file that has its name but may yet be cancelled, a promise that this is decided. */
+const undecided = new Map<string, Promise<void>>();
 
 interface Receipt {
   version: number;
@@ -32,6 +35,8 @@ export class Arrival {
   readonly #receiptPath: string;
   readonly #oldPath: string;
   #mayHaveOld = false;
+  #placedAs?: Promise<string | undefined>;
+  #decide?: () => void;
 
   constructor(
     private readonly root: string,
@@ -63,12 +68,16 @@ export class Arrival {
   async placeIfFree(target: string, details: unknown): Promise<boolean> {
     await this.#writeReceipt(target, details);
     if (!(await moveIfFree(this.partPath, target))) return false;
+    this.#hold(target);
     await this.#placed(target);
     return true;
   }
 
   /** Gives the body the name of an existing file. */
   async replace(target: string, details: unknown): Promise<void> {
+    // What it keeps to bring back must be a file that is there to stay.
+    while (undecided.has(target)) await undecided.get(target);
+    this.#hold(target);
     await this.#writeReceipt(target, details);
     this.#mayHaveOld = true;
     await link(target, this.#oldPath).catch(ignore);
@@ -85,7 +94,11 @@ export class Arrival {
 
   /** The object is not wanted after all: undoes all that was done for it. Never rejects. */
   async cancel(): Promise<void> {
-    if (this.path) await rename(this.#oldPath, this.path).catch(() => unlink(this.path).catch(ignore));
+    // The flow may have moved the file away, and another object may have the name by now.
+    const placedAs = await this.#placedAs;
+    if (placedAs && placedAs === (await fingerprint(this.path).catch(ignore))) {
+      await rename(this.#oldPath, this.path).catch(() => unlink(this.path).catch(ignore));
+    }
     // The receipt goes first: on its own, it would mean that the body got its name.
     await this.settle();
     await unlink(this.partPath).catch(ignore);
@@ -94,6 +107,18 @@ export class Arrival {
   /** Leaves all as it is, for the next start to find. */
   release(): void {
     inHand.delete(this.id);
+    this.#decide?.();
+  }
+
+  #hold(target: string): void {
+    this.#decide?.();
+    const decided = new Promise<void>((resolve) => {
+      this.#decide = () => {
+        if (undecided.get(target) === decided) undecided.delete(target);
+        resolve();
+      };
+    });
+    undecided.set(target, decided);
   }
 
   /** The receipt needs no sync: if a power cut takes it, the sender was not yet told Success either. */
@@ -104,7 +129,7 @@ export class Arrival {
 
   async #placed(target: string): Promise<void> {
     this.path = target;
-    await syncFolder(path.dirname(target));
+    await Promise.all([syncFolder(path.dirname(target)), (this.#placedAs = fingerprint(target).catch(ignore))]);
   }
 
   async #findStored(): Promise<{ details: unknown; storedAt: number } | undefined> {
@@ -119,6 +144,12 @@ export class Arrival {
     this.path = target;
     return { details: receipt.details, storedAt: stored.mtimeMs };
   }
+}
+
+/** An inode's number alone would not do, since a new file often gets that of one just removed. */
+async function fingerprint(file: string): Promise<string> {
+  const { ino, size, mtimeNs } = await lstat(file, { bigint: true });
+  return [ino, size, mtimeNs].join();
 }
 
 /** A crash while the receipt was being written leaves it incomplete. One from a later release is not ours to clear. */

@@ -1,11 +1,7 @@
 import type { ObexError } from '../errors';
 import type { Link } from '../link';
+import type { Service } from '../services';
 import type { Settings } from '../settings';
-
-export const SERVICES = ['push', 'file-transfer', 'phonebook', 'sync', 'custom'] as const;
-
-/** What a link is for. Transports use it only to find or advertise a service. */
-export type Service = (typeof SERVICES)[number];
 
 export interface ConnectOptions {
   service: Service;

@@ -1,3 +1,4 @@
+import { isUint8Array } from 'node:util/types';
 import { ObexError } from '../errors';
 import { decodeText, detectUnicode } from '../text/charset';
 import type { Contact } from './contact';
@@ -71,7 +72,7 @@ export function readVCards(input: string | Uint8Array, { charset }: ReadOptions 
 
 /** Bytes stay bytes for now: each value may have its own charset, and a line may be folded inside a character. */
 function open(input: string | Uint8Array): Source & { text: string } {
-  if (typeof input !== 'string' && !(input instanceof Uint8Array)) {
+  if (typeof input !== 'string' && !isUint8Array(input)) {
     throw new ObexError(
       'OBEX_BAD_INPUT',
       `vCards are read from a string or a Buffer, not a value of type ${typeof input}.`,

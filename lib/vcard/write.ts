@@ -1,3 +1,4 @@
+import { isUint8Array } from 'node:util/types';
 import { ObexError } from '../errors';
 import { ADDRESS_PARTS, CALL_PROPERTY, NAME_PARTS, TEXT_FIELDS, type ContactInput } from './contact';
 import { LineWriter, type Head, type Version } from './content-line';
@@ -133,7 +134,7 @@ function textsOf(value: unknown, field: string): string[] {
 
 /** Also takes what a Buffer becomes on its way through JSON. */
 function bytesOf(value: unknown): Buffer | undefined {
-  if (value instanceof Uint8Array) return Buffer.from(value);
+  if (isUint8Array(value)) return Buffer.from(value);
   const { type, data } = (value ?? {}) as Loose;
   return type === 'Buffer' && Array.isArray(data) ? Buffer.from(data) : undefined;
 }

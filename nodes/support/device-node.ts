@@ -4,7 +4,7 @@ import type { Device } from '../../lib/gateway/device';
 import type { DevicePool } from '../../lib/gateway/device-pool';
 import type { ObexClient } from '../../lib/obex/client/client';
 import { booleanSetting, choiceSetting, textSetting } from '../../lib/settings';
-import { asText, badInput, isRecord, obexOf } from './message';
+import { asText, badInput, isRecord, obexOf, withObex } from './message';
 import { defineInputNode, type Message, type NodeContext, type Output } from './node';
 
 /** An `obex-device` node. It has no pool if one of its settings is wrong. */
@@ -43,13 +43,20 @@ export function deviceFor(context: NodeContext, msg: Message): Device {
   return pool.choose(isRecord(choice.link) ? choice.link : choice);
 }
 
-/** The node's action, else the one in `msg.obex.action`, else the first. */
-export function actionOf<Action extends string>(
+/** Performs the node's action, else the one in `msg.obex.action`, else the first. */
+export async function withAction<Action extends string>(
   { config }: NodeContext,
   msg: Message,
   actions: readonly [Action, ...Action[]],
-): Action {
-  return choiceSetting(config, 'action', actions) ?? choiceSetting(obexOf(msg), 'action', actions) ?? actions[0];
+  perform: (action: Action) => Promise<Message>,
+): Promise<Message> {
+  const own = choiceSetting(config, 'action', actions);
+  const asked = own ?? asText(obexOf(msg).action, 'action') ?? actions[0];
+  const action = actions.find((known) => known === asked);
+  if (!action) throw badInput(`msg.obex.action must be one of ${actions.join(', ')}, not ${JSON.stringify(asked)}.`);
+  const result = await perform(action);
+  // Left in the message, a delete would turn the next node's send into a delete too.
+  return own ? result : withObex(result, { action: undefined });
 }
 
 export function rootedPath(folder: unknown): string {
@@ -57,10 +64,10 @@ export function rootedPath(folder: unknown): string {
 }
 
 /** Runs `operate` for each message, in its turn at the device. */
-export function takeTurns(
+export function takeTurns<Result>(
   context: NodeContext,
-  operate: (turn: Turn) => Promise<Output>,
-): (msg: Message) => Promise<Output> {
+  operate: (turn: Turn) => Promise<Result>,
+): (msg: Message) => Promise<Result> {
   const stopped = new AbortController();
   context.node.on('close', () =>
     stopped.abort(new ObexError('OBEX_CLOSED', 'The flow was stopped before this was done.')),
@@ -76,7 +83,8 @@ export function takeTurns(
         const path = rootedPath(folder);
         const client = await open();
         const hasFolders = device.service !== 'push' || pushDevicesWithFolders.has(device);
-        if (hasFolders && path !== client.folder) await client.changeFolder(path, { ...options, signal });
+        if (hasFolders && (path !== '/' || client.folder !== '/'))
+          await client.changeFolder(path, { ...options, signal });
         return client;
       };
       return operate({ ...context, msg, device, signal, open, openAt });

@@ -2,7 +2,7 @@ import type { DeviceOptions } from '../../lib/gateway/device';
 import { checkAuthOptions } from '../../lib/obex/auth';
 import { booleanSetting, choiceSetting, integerSetting, type Settings, textSetting } from '../../lib/settings';
 import { transportName } from '../../lib/transports/registry';
-import { SERVICES } from '../../lib/transports/transport';
+import { SERVICES } from '../../lib/services';
 import { authSettings, millisecondsSetting, packetSizeSetting } from './fields';
 
 /** Reads the saved properties of an `obex-device`, and throws for one that is wrong. */

@@ -2,6 +2,7 @@ import path from 'node:path';
 import { messageOf } from '../../lib/errors';
 import { ALL_MASK_NAMES, type HeaderMask } from '../../lib/obex/attributes';
 import type { AuthOptions } from '../../lib/obex/auth';
+import { guessType } from '../../lib/obex/media-type';
 import type { BodySource } from '../../lib/obex/object';
 import { MAX_PACKET_SIZE, MIN_PACKET_SIZE } from '../../lib/obex/wire/packet';
 import {
@@ -33,7 +34,8 @@ export async function typedField({ RED, node, config }: NodeContext, msg: Messag
     throw badInput(`The setting "${name}" cannot be worked out: ${messageOf(error)}`);
   });
   // Falling back on another value could send a file to the wrong place.
-  if (value === undefined) throw badInput(`The setting "${name}" points at ${type}.${saved}, which is not set.`);
+  if (value === undefined || (type === 'env' && value === ''))
+    throw badInput(`The setting "${name}" points at ${type}.${saved}, which is not set.`);
   return value;
 }
 
@@ -53,6 +55,12 @@ export async function requestFields(context: NodeContext, msg: Message, fallback
   const fields: Record<string, unknown> = { ...obexOf(msg), ...fallback };
   for (const [saved, field] of SAVED_FIELDS) {
     if (!isBlank(context.config[saved])) fields[field] = await typedField(context, msg, saved);
+  }
+  // A type that merely followed from the message's name does not suit another name.
+  const { name, type } = obexOf(msg);
+  const isRenamed = typeof name === 'string' && typeof fields.name === 'string' && fields.name !== name;
+  if (isRenamed && isBlank(context.config.mediaType) && type === guessType(name)) {
+    fields.type = guessType(String(fields.name)) ?? type;
   }
   return fields;
 }

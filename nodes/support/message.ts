@@ -1,3 +1,4 @@
+import { isAnyArrayBuffer } from 'node:util/types';
 import { ObexError } from '../../lib/errors';
 import type { Attributes } from '../../lib/obex/attributes';
 import { type Header, headerForm } from '../../lib/obex/wire/headers';
@@ -12,7 +13,7 @@ export function badInput(message: string): ObexError {
 }
 
 export function isRecord(value: unknown): value is Settings {
-  return typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof Uint8Array);
+  return typeof value === 'object' && value !== null && !Array.isArray(value) && !ArrayBuffer.isView(value);
 }
 
 export function obexOf(msg: Message): Settings {
@@ -56,7 +57,9 @@ export function asText(value: unknown, field: string): string | undefined {
 
 /** Also takes what a Buffer becomes after a trip through JSON. */
 function asBytes(value: unknown): Buffer | undefined {
-  if (value instanceof Uint8Array) return Buffer.from(value.buffer, value.byteOffset, value.length);
+  // A function node has classes of its own, which instanceof would not recognise.
+  if (ArrayBuffer.isView(value)) return Buffer.from(value.buffer, value.byteOffset, value.byteLength);
+  if (isAnyArrayBuffer(value)) return Buffer.from(value);
   const list = isRecord(value) && value.type === 'Buffer' ? value.data : value;
   const isByte = (item: unknown): item is number => typeof item === 'number' && item === (item & 0xff);
   return Array.isArray(list) && list.every(isByte) ? Buffer.from(list) : undefined;
@@ -119,13 +122,12 @@ export function readAttributes(fields: Settings): Attributes {
 
 /** A payload as a body, much as the file node writes it. */
 export function asBody(payload: unknown): Uint8Array | string {
-  if (typeof payload === 'string' || payload instanceof Uint8Array) return payload;
-  if (payload instanceof ArrayBuffer) return new Uint8Array(payload);
+  if (typeof payload === 'string') return payload;
   if (typeof payload === 'number' || typeof payload === 'boolean') return String(payload);
   if (typeof payload !== 'object' || payload === null || Symbol.asyncIterator in payload) {
     throw badInput('There is nothing to send. Put a Buffer or text in msg.payload, or a path in msg.filename.');
   }
-  return (isRecord(payload) ? asBytes(payload) : undefined) ?? JSON.stringify(payload);
+  return (Array.isArray(payload) ? undefined : asBytes(payload)) ?? JSON.stringify(payload);
 }
 
 /** The entry of a folder listing that a split node has left in `msg.payload`, if there is one. */

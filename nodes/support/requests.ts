@@ -5,8 +5,9 @@ import { ObexError } from '../../lib/errors';
 import type { Notice } from '../../lib/gateway/notice';
 import type { Answer } from '../../lib/gateway/receiver';
 import { ResponseCode } from '../../lib/obex/wire/codes';
+import { DeployWatch } from './deploys';
 import { attributeFields, withObex } from './message';
-import type { Message } from './node';
+import type { Message, NodeContext } from './node';
 
 /** A request that an `obex-server-in` has sent into the flow, and that an `obex-server-out` is to answer. */
 export interface WaitingRequest {
@@ -33,32 +34,42 @@ function toMessage({ attributes, body, filename, ...rest }: Notice): Message {
 export class RequestOutlet {
   readonly #own = new Set<WaitingRequest>();
   #stopped?: ObexError;
+  readonly #node: Node;
+  readonly #deploys: DeployWatch;
 
   /** With `replyTimeoutMs`, the flow answers each request. */
   constructor(
-    private readonly node: Node,
+    { RED, node }: NodeContext,
     private readonly replyTimeoutMs?: number,
-  ) {}
-
-  async notify(notice: Notice, signal?: AbortSignal): Promise<Answer> {
-    this.#throwIfStopped();
-    signal?.throwIfAborted();
-    if (this.replyTimeoutMs !== undefined && !notice.recovered) return this.#ask(notice, this.replyTimeoutMs, signal);
-    this.node.send(toMessage(notice));
-    // Node-RED delivers on the next turn, to nodes that a deploy may have stopped by then.
-    await nextTurn();
-    this.#throwIfStopped();
-    return {};
+  ) {
+    this.#node = node;
+    this.#deploys = new DeployWatch(RED.events);
+    node.on('close', () => this.#stop());
   }
 
-  stop(): void {
+  async notify(notice: Notice, signal?: AbortSignal): Promise<Answer> {
+    for (;;) {
+      while (this.#deploys.ended) await this.#deploys.ended;
+      if (this.#stopped) throw this.#stopped;
+      signal?.throwIfAborted();
+      if (this.replyTimeoutMs !== undefined && !notice.recovered) return this.#ask(notice, this.replyTimeoutMs, signal);
+      const { count } = this.#deploys;
+      this.#node.send(toMessage(notice));
+      // Node-RED delivers on the next turn, to nodes that a deploy may have stopped by then.
+      await nextTurn();
+      if (count === this.#deploys.count && !this.#isStopped()) return {};
+    }
+  }
+
+  #stop(): void {
+    this.#deploys.close();
     const { serviceUnavailable: responseCode } = ResponseCode;
     this.#stopped = new ObexError('OBEX_CLOSED', 'The flow was stopped before it had the object.', { responseCode });
     for (const request of this.#own) request.fail(this.#stopped);
   }
 
-  #throwIfStopped(): void {
-    if (this.#stopped) throw this.#stopped;
+  #isStopped(): boolean {
+    return this.#stopped !== undefined;
   }
 
   async #ask(notice: Notice, timeoutMs: number, signal?: AbortSignal): Promise<Answer> {
@@ -71,7 +82,7 @@ export class RequestOutlet {
     waiting.set(key, request);
     this.#own.add(request);
     try {
-      this.node.send({ ...toMessage(notice), obexRequest: key });
+      this.#node.send({ ...toMessage(notice), obexRequest: key });
       return await answered;
     } finally {
       clearTimeout(timer);

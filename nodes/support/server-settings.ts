@@ -1,9 +1,10 @@
 import path from 'node:path';
+import { ObexError } from '../../lib/errors';
 import type { Notify } from '../../lib/gateway/receiver';
 import { SERVER_SERVICES, type ServiceOptions } from '../../lib/gateway/service-handlers';
 import { DEFAULT_MEMORY_LIMIT } from '../../lib/obex/object';
 import { type ServerOptions, TARGET_CHECKING } from '../../lib/obex/server/options';
-import { SERVICE_TARGETS } from '../../lib/profiles/services';
+import { SERVICE_TARGETS } from '../../lib/services';
 import {
   booleanSetting,
   choiceSetting,
@@ -62,12 +63,16 @@ export function serviceOptions(context: NodeContext, notify: Notify): ServiceOpt
 }
 
 export function serverOptions(context: NodeContext, { service, inbox }: ServiceOptions): ServerOptions {
-  const { config } = context;
+  const { config, node } = context;
+  const auth = authSettings(config, credentialsOf(node));
+  if (auth.userId && !auth.password) {
+    throw new ObexError('OBEX_BAD_SETTING', 'A user ID without a password keeps nobody out. Set both, or neither.');
+  }
   return {
     who: textSetting(config, 'who') ?? SERVICE_TARGETS[service],
     targetChecking: choiceSetting(config, 'targetChecking', TARGET_CHECKING),
     requireConnectionId: booleanSetting(config, 'requireConnectionId'),
-    auth: authSettings(config, credentialsOf(context.node)),
+    auth,
     packetSize: packetSizeSetting(config),
     srm: booleanSetting(config, 'srm'),
     headerMask: headerMaskSetting(config),

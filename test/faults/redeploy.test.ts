@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { readdirSync, readFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { connect } from '../../lib';
@@ -10,6 +10,11 @@ import { onTab, recorded, recorder } from '../support/probe-flow';
 import { until } from '../support/wait';
 
 const DEPLOYS = 20;
+const SLOW_TO_CLOSE = `module.exports = (RED) => RED.nodes.registerType('slow', function (config) {
+  RED.nodes.createNode(this, config);
+  this.on('input', (msg, send) => send(msg));
+  this.on('close', (done) => setTimeout(done, 50));
+});`;
 const contentOf = (name) => seededBytes(Number.parseInt(name) % 3 ? 1000 : 2_000_000, name);
 
 describe('a Node-RED that is redeployed while files arrive', () => {
@@ -60,6 +65,42 @@ describe('a Node-RED that is redeployed while files arrive', () => {
       assert.doesNotMatch(red.log(), /Uncaught|Warning|port is in use/);
     } finally {
       sending = false;
+      await red.stop();
+    }
+  });
+
+  it('announces what it acknowledges while only the next node is restarted', async function () {
+    this.timeout(120_000);
+    const [port, log] = [await freePort(), path.join(scratchFolder(), 'announced')];
+    const userDir = scratchFolder();
+    mkdirSync(path.join(userDir, 'nodes'));
+    writeFileSync(path.join(userDir, 'nodes', 'slow.js'), SLOW_TO_CLOSE);
+    writeFileSync(path.join(userDir, 'nodes', 'slow.html'), '');
+    const slow = (name) => ({ id: 'slow', type: 'slow', name, wires: [['record']] });
+    const flows = (name) =>
+      onTab([{ id: 'server', type: 'obex-server-in', port, wires: [['slow']] }, slow(name), recorder('record', log)]);
+    const red = await startNodeRed({ flows: flows('first'), userDir });
+    try {
+      await waitForPort(port);
+      const client = await connect({ port });
+      const acknowledged = [];
+      let sending = true;
+      const sender = (async () => {
+        for (let next = 0; sending; next++) {
+          await client.put({ name: `${next}`, body: 'x' });
+          acknowledged.push(`${next}`);
+        }
+      })();
+      for (let deploy = 0; deploy < DEPLOYS; deploy++) await red.deploy(flows(`${deploy}`), 'nodes');
+      sending = false;
+      await sender.finally(() => client.close());
+      await until(() => recorded(log).at(-1)?.name === acknowledged.at(-1), 'the last message');
+      const announced = new Set(recorded(log).map(({ name }) => name));
+      assert.deepEqual(
+        acknowledged.filter((name) => !announced.has(name)),
+        [],
+      );
+    } finally {
       await red.stop();
     }
   });

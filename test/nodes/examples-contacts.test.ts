@@ -4,7 +4,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import ICAL from 'ical.js';
 import { decodeTags, encodeTags } from '../../lib';
-import { SERVICE_TARGETS } from '../../lib/profiles/services';
+import { SERVICE_TARGETS } from '../../lib/services';
 import { examplePeers } from '../support/example-peers';
 import { startExample, tcp } from '../support/examples';
 import { scratchFolder } from '../support/files';

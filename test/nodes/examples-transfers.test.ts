@@ -5,7 +5,7 @@ import path from 'node:path';
 import { Readable } from 'node:stream';
 import { listFolder, memorySink, refusal, ResponseCode } from '../../lib';
 import { LISTING_TYPE, writeListing } from '../../lib/profiles/folder-listing';
-import { SERVICE_TARGETS } from '../../lib/profiles/services';
+import { SERVICE_TARGETS } from '../../lib/services';
 import { examplePeers } from '../support/example-peers';
 import { startExample, tcp } from '../support/examples';
 import { scratchFolder, seededBytes } from '../support/files';

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
-import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
+import { runInNewContext } from 'node:vm';
 import splitNode from '@node-red/nodes/core/sequence/17-split.js';
 import { scratchFolder, seededBytes } from '../support/files';
 import { stopFlow } from '../support/flows';
@@ -29,7 +30,9 @@ describe('obex-put, obex-get and obex-setpath', () => {
       ['', ''],
       [0, '0'],
       [{ a: [1] }, '{"a":[1]}'],
-      [Uint8Array.of(65), 'A'],
+      [runInNewContext('Uint8Array.of(65)'), 'A'],
+      [runInNewContext('Uint8Array.of(67).buffer'), 'C'],
+      [[1, 2], '[1,2]'],
       [Buffer.from('B').toJSON(), 'B'],
     ];
     for (const [payload, text] of payloads) {
@@ -191,4 +194,39 @@ describe('obex-put, obex-get and obex-setpath', () => {
       assert.ok(body.equals(seededBytes(100_000)));
     });
   }
+
+  it('are not misled by what an earlier node left in the message', async () => {
+    writeFileSync(path.join(near, 'b.json'), '{}');
+    const more = [
+      { id: 'second', type: 'obex-put', device: 'device', source: 'file', filename: path.join(near, 'b.json') },
+    ];
+    const flow = await start({ more });
+    const { obex } = await flow.run('second', await flow.put('a.jpg', 'old'));
+    assert.deepEqual([obex.name, obex.type], ['b.json', 'application/json']);
+    const deleted = await flow.put('a.jpg', '', { action: 'delete' });
+    await flow.run('put', { ...deleted, payload: 'new' });
+    assert.deepEqual([tree(far), read(far, 'a.jpg')], [['a.jpg', 'b.json'], 'new']);
+  });
+
+  it("walk down from the list node's own folder", async () => {
+    mkdirSync(path.join(far, 'logs', 'sub'), { recursive: true });
+    const flow = await start({ list: { remoteFolder: '/logs' } });
+    const top = await flow.run('list');
+    assert.equal((await flow.run('list', { ...top, payload: top.payload[0] })).obex.folder, '/logs/sub');
+  });
+
+  it('make a folder again that has gone from the peer', async () => {
+    const flow = await start();
+    const put = () => flow.put('a', 'x', { folder: 'logs/today' });
+    await put();
+    rmSync(path.join(far, 'logs'), { recursive: true });
+    await assert.rejects(put(), { code: 'OBEX_NOT_FOUND' });
+    await put();
+    assert.equal(read(far, 'logs', 'today', 'a'), 'x');
+  });
+
+  it('refuse a variable that is not set', async () => {
+    const flow = await start({ put: { remoteFolder: 'OBEX_UNSET', remoteFolderType: 'env' } });
+    await assert.rejects(flow.put('a'), /env\.OBEX_UNSET, which is not set/);
+  });
 });

@@ -174,4 +174,10 @@ describe('obex-device and obex-connect', () => {
     ]);
     assert.deepEqual(peer.objects, []);
   });
+
+  it("takes a message's peer as the choice of a host", async () => {
+    const flow = await startWith(await libraryServer(), { host: 'localhost' }, { put: { deviceFromMessage: true } });
+    const peer = { transport: 'tcp', address: '127.0.0.1' };
+    assert.deepEqual((await flow.put('a', 'x', { device: peer })).obex.peer, peer);
+  });
 });

@@ -101,7 +101,9 @@ describe('obex-server-in', () => {
     for (const name of ['a.jpg.exe', 'log12.txt', 'tmp.jpg'])
       await assert.rejects(flow.put(name), { code: 'OBEX_REFUSED' });
     await assert.rejects(flow.put('big.jpg', 'x'.repeat(11)), { code: 'OBEX_TOO_LARGE' });
-    await assert.rejects(flow.put('a.JPG', '', { action: 'move', destName: 'a.exe' }), { code: 'OBEX_REFUSED' });
+    for (const destName of ['a.exe', 'a.exe/b.jpg/..']) {
+      await assert.rejects(flow.put('a.JPG', '', { action: 'move', destName }), { code: 'OBEX_REFUSED' });
+    }
     const reasons = flow.errors.all
       .filter(({ error }) => error.source.id === 'server')
       .map(({ error }) => error.message);
@@ -244,5 +246,17 @@ describe('obex-server-in', () => {
     assert.deepEqual([await isListening(flow.port), tree()], [false, ['a.txt']]);
     await client.closed();
     await until(() => held() <= before, 'handles to close', 1000);
+  });
+
+  it('keeps apart two files whose names differ only in what is dropped', async () => {
+    const flow = await startInbox({ service: 'file-transfer' });
+    for (const name of ['jan/r.csv', 'feb/r.csv']) await flow.put(name);
+    assert.deepEqual(tree(), ['r (1).csv', 'r.csv']);
+  });
+
+  it('will not run with a user ID and no password', async () => {
+    const credentials = { server: { userId: 'ann' } };
+    const flow = await startFlow([{ id: 'server', type: 'obex-server-in', port: 0 }], { credentials });
+    assert.match((await flow.errors.next()).error.message, /keeps nobody out/);
   });
 });

@@ -91,7 +91,10 @@ describe('obex-server-out', () => {
     await stopFlow();
 
     await start({ store: 'folder' });
-    await Promise.all([assert.rejects(flow.put('b.txt'), /Internal Error/), answer({ error: { message: 'caught' } })]);
+    await Promise.all([
+      assert.rejects(flow.put('b.txt'), /Internal Error/),
+      answer({ error: { message: 'caught' }, obex: { code: 0xa0 } }),
+    ]);
     for (const obex of [{ code: 404 }, { headers: [{ id: 0xb0, value: 999 }] }]) {
       await Promise.all([
         assert.rejects(flow.put('c.txt'), /Internal Error/),

@@ -67,10 +67,10 @@ export async function startNodeRed({
   if (!started()) throw new Error(`Node-RED did not start:\n${log}`);
 
   const url = `http://127.0.0.1:${port}`;
-  async function deploy(nodes) {
-    const starts = () => log.split('Started flows').length;
+  async function deploy(nodes, type = 'full') {
+    const starts = () => log.split(/Started (?:flows|modified)/).length;
     const before = starts();
-    const headers = { 'content-type': 'application/json' };
+    const headers = { 'content-type': 'application/json', 'node-red-deployment-type': type };
     const response = await fetch(`${url}/flows`, { method: 'POST', headers, body: JSON.stringify(nodes) });
     if (!response.ok) throw new Error(`The deploy failed: ${await response.text()}`);
     await until(() => starts() > before, 'the flows to start');

@@ -7,7 +7,7 @@ import { checkPacketSize, connectFields, type ConnectInfo, isStrictPeer, readCon
 import { type FolderPath, formatPath, resolvePath } from '../folder-path';
 import { guessType } from '../media-type';
 import { memorySink } from '../memory-sink';
-import { DEFAULT_MEMORY_LIMIT, type ObexObject } from '../object';
+import { DEFAULT_MEMORY_LIMIT, holdingBody, type ObexObject } from '../object';
 import { type Action, ACTIONS, FINAL, Opcode, SetPathFlag } from '../wire/codes';
 import { checkHeader, HeaderId, numberOf, optionalHeader } from '../wire/headers';
 import { aborted, type ConnectionState, Exchange, type Request } from './exchange';
@@ -40,6 +40,8 @@ export class ObexClient {
   #remoteInfo?: ConnectInfo;
   #connectionId?: number;
   #folder: FolderPath = [];
+  /** After a Not Found, the current folder itself may be gone. */
+  #folderInDoubt = false;
   #current?: { exchange: Exchange; result: Promise<Response> };
   #queue: Promise<unknown> = Promise.resolve();
 
@@ -123,7 +125,8 @@ export class ObexClient {
     const deletes = object.body === undefined;
     const type = object.type ?? (deletes ? undefined : guessType(object.name ?? ''));
     const what = about(deletes ? 'delete' : 'take', object);
-    return this.#inTurn(() => this.#run({ ...options, opcode: Opcode.put, what, object: { ...object, type } }));
+    const put = { ...options, opcode: Opcode.put, what, object: { ...object, type } };
+    return holdingBody(object.body, () => this.#inTurn(() => this.#run(put)));
   }
 
   delete(name: string, options?: OperationOptions): Promise<Response> {
@@ -154,7 +157,7 @@ export class ObexClient {
     return this.#inTurn(async () => {
       const goal = resolvePath(this.#folder, path);
       if (!goal) throw new ObexError('OBEX_BAD_INPUT', `The path ${JSON.stringify(path)} leads above the root.`);
-      const differs = this.#folder.findIndex((name, depth) => name !== goal[depth]);
+      const differs = this.#folder.findIndex((name, depth) => this.#folderInDoubt || name !== goal[depth]);
       if (differs === this.#folder.length - 1 && differs > 0) await this.#setPath({ parent: true }, { signal });
       else if (differs >= 0) await this.#setPath({ name: '' }, { signal });
       for (const name of goal.slice(this.#folder.length)) {
@@ -219,6 +222,7 @@ export class ObexClient {
     const request = { opcode: Opcode.setpath, what, required, fields: Buffer.of(flags, 0) };
     const response = await this.#run({ ...options, ...request, object: { ...object, name: undefined } });
     this.#folder = goal;
+    this.#folderInDoubt = false;
     return response;
   }
 
@@ -241,6 +245,9 @@ export class ObexClient {
     try {
       this.#current = { exchange, result: exchange.run() };
       return await this.#current.result;
+    } catch (error) {
+      this.#folderInDoubt ||= toObexError(error).code === 'OBEX_NOT_FOUND';
+      throw error;
     } finally {
       request.signal?.removeEventListener('abort', abort);
       this.#current = undefined;

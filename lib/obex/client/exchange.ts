@@ -46,6 +46,7 @@ export function aborted(): ObexError {
 /** One operation, from its first request packet to its last response. It leaves the link in step, or closed. */
 export class Exchange {
   readonly #channel: Channel;
+  readonly #incoming: Incoming;
   /** `open`: the peer is inside this operation. `due`: it owes an answer too. */
   #peer: 'idle' | 'open' | 'due' = 'idle';
   #srm?: boolean;
@@ -59,6 +60,7 @@ export class Exchange {
     private readonly request: Request,
   ) {
     this.#channel = connection.channel;
+    this.#incoming = new Incoming(request.maxSize);
   }
 
   abort(): void {
@@ -120,8 +122,8 @@ export class Exchange {
   }
 
   async #receiveResponse(first: Packet): Promise<Response> {
-    const { opcode, what, sink, maxSize, headerMask, onProgress } = this.request;
-    const incoming = new Incoming(maxSize);
+    const { opcode, what, sink, headerMask, onProgress } = this.request;
+    const incoming = this.#incoming;
     for (let response = first, empty = 0; ; response = await this.#receive()) {
       const { code, body } = response;
       if (code !== ResponseCode.continue && !isSuccess(code)) {
@@ -187,10 +189,16 @@ export class Exchange {
     this.#startGrace();
     const headers = optionalHeader(HeaderId.connectionId, this.connection.connectionId);
     this.#channel.send({ code: Opcode.abort | FINAL, headers });
-    for (;;) {
-      // A streamed GET may have more of its packets on the way, its last one included.
+    // A streamed GET may have more of its packets on the way, its last one included.
+    let mayYetEnd = this.#streaming && this.request.opcode === Opcode.get;
+    const { bytes, total = 0 } = this.#incoming.progress;
+    for (let received = bytes; ;) {
       const { code, body } = await this.#channel.receive();
-      if (code !== ResponseCode.continue && !body) return code === ResponseCode.success;
+      received += byteLength(body);
+      if (code === ResponseCode.continue) continue;
+      // A bare Success could be the end of the GET, unless bytes are missing. The real answer would then come too late.
+      if (!body) return code === ResponseCode.success && (!mayYetEnd || received < total);
+      mayYetEnd = false;
     }
   }
 

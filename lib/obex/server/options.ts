@@ -14,7 +14,7 @@ export const TARGET_CHECKING = ['none', 'if-present', 'always'] as const;
 
 type Awaitable<Value> = Value | Promise<Value>;
 // eslint-disable-next-line @typescript-eslint/no-invalid-void-type -- a handler may simply return
-type Answer = Awaitable<Reply | undefined | void>;
+export type Answer = Awaitable<Reply | undefined | void>;
 
 /** One client, as the server sees it. */
 export interface ServerConnection {

@@ -1,5 +1,6 @@
 import { ObexError, toObexError } from '../../errors';
 import type { Link, Peer } from '../../link';
+import { unauthorized } from '../auth';
 import { Channel } from '../channel';
 import { connectFields, type ConnectInfo, isStrictPeer, readConnectInfo } from '../connect-info';
 import { type FolderPath, formatPath, resolvePath } from '../folder-path';
@@ -221,6 +222,11 @@ export class Session<Stored> implements ServerConnection {
   }
 
   #reportEnd(error: ObexError): void {
+    if (this.#gate.isAuthenticating && error.code === 'OBEX_LINK_LOST') {
+      const message = 'The client left when it was asked for the password. Many phones and programs cannot give one.';
+      this.options.onError?.(unauthorized(message), this);
+      return;
+    }
     const interrupted = this.#conversation !== undefined || this.#channel.hasUnreadBytes;
     if (error.code === 'OBEX_PROTOCOL') this.#channel.send({ code: ResponseCode.badRequest, headers: [] });
     if (error.code === 'OBEX_TIMEOUT' && interrupted)

@@ -1,3 +1,4 @@
+import { isUint8Array } from 'node:util/types';
 import { ObexError } from '../../errors';
 import { hex } from './codes';
 
@@ -55,7 +56,7 @@ function isWholeNumber(value: unknown, max: number): boolean {
 
 const FORMS: Record<HeaderForm, { expected: string; fits: (value: unknown) => boolean }> = {
   text: { expected: 'text without NUL', fits: (value) => typeof value === 'string' && !value.includes('\0') },
-  bytes: { expected: 'a Buffer', fits: (value) => value instanceof Uint8Array },
+  bytes: { expected: 'a Buffer', fits: (value) => isUint8Array(value) },
   byte: { expected: 'a whole number from 0 to 255', fits: (value) => isWholeNumber(value, 0xff) },
   uint32: { expected: 'a whole number from 0 to 4294967295', fits: (value) => isWholeNumber(value, 0xffffffff) },
 };

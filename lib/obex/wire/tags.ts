@@ -1,3 +1,4 @@
+import { isUint8Array } from 'node:util/types';
 import { ObexError } from '../../errors';
 
 /** One triplet of the application parameters, or of an authentication header. */
@@ -19,7 +20,7 @@ function badTag(tag: number, reason: string): ObexError {
 
 function bytesOf({ tag, value, size = 1 }: TagInput): Uint8Array {
   if (typeof value === 'string') return Buffer.from(value);
-  if (value instanceof Uint8Array) return value;
+  if (isUint8Array(value)) return value;
   if (!Number.isInteger(size) || size < 1 || size > 8) throw badTag(tag, 'must have a size from 1 to 8');
   if (!Number.isSafeInteger(value) || value < 0 || value >= 256 ** size) {
     throw badTag(tag, `must be bytes, text, or a whole number that fits its size of ${size}`);

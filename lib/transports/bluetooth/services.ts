@@ -1,6 +1,6 @@
 import { ObexError } from '../../errors';
 import type { Peer } from '../../link';
-import type { Service } from '../transport';
+import type { Service } from '../../services';
 import { labelOf } from './address';
 
 /** How Bluetooth knows one OBEX service. */

@@ -4,6 +4,7 @@ import { Readable } from 'node:stream';
 import { digest } from '../../../lib/obex/auth';
 import { seededBytes } from '../../support/files';
 import { libraryClient, libraryServer } from '../../support/library';
+import { until } from '../../support/wait';
 import * as wire from '../../support/wire';
 
 const { packet, rawClient, scriptedServer, triplet, untriplet, connectRequest, connectFields } = wire;
@@ -30,7 +31,8 @@ describe('authentication', () => {
       await assert.rejects(libraryClient(peer, { auth: wrong }), { code: 'OBEX_AUTH', responseCode: 0xc1 });
     }
     await assert.rejects(libraryClient(peer), { code: 'OBEX_AUTH', message: /asks for a password for "Büro 写"/ });
-    assert.equal(peer.errors.length, 3);
+    await until(() => peer.errors.length === 4);
+    assert.match(peer.errors[3].message, /left when it was asked for the password/);
     assert.doesNotMatch(peer.errors.map(({ message }) => message).join(), /sécret|guess/);
   });
 

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
+import { createReadStream } from 'node:fs';
 import { PassThrough, Readable, Writable } from 'node:stream';
-import { connect, discardSink, streamSink } from '../../../lib';
+import { connect, discardSink, pushObject, streamSink } from '../../../lib';
 import { seededBytes } from '../../support/files';
 import { libraryClient, libraryServer } from '../../support/library';
 import { freePort } from '../../support/ports';
@@ -180,8 +181,11 @@ describe('ObexClient', () => {
     assert.deepEqual(await steps('..'), ['/a', packet(0x85, [3, 0])]);
     assert.deepEqual(await steps('/'), ['/', enter('')]);
     await assert.rejects(steps('a/new'), { code: 'OBEX_NOT_FOUND', message: /to enter "\/a\/new"/ });
+    // After a Not Found it starts from the root, since its own folder may be gone too.
     assert.deepEqual(await steps('new', { create: true }), [
       '/a/new',
+      enter(''),
+      enter('a'),
       enter('new'),
       packet(0x85, [0, 0], wire.name('new')),
     ]);
@@ -232,5 +236,19 @@ describe('ObexClient', () => {
     await client.put({ name: 'a', body: 'x' });
     await assert.rejects(client.put({ name: 'b', body: 'x' }), /out of turn/);
     await until(() => peer.sockets[0].closed);
+  });
+
+  it('takes charge of a stream that fails, or is refused, before it is read', async () => {
+    const missing = () => createReadStream(`${__filename}.missing`);
+    const client = await libraryClient(
+      await libraryServer({ get: () => ({ time: new Date(), body: missing() }) }, { maxSize: 10 }),
+    );
+    const early = { name: 'a', time: new Date() };
+    await assert.rejects(client.put({ ...early, body: missing() }), { code: 'OBEX_STORAGE' });
+    await assert.rejects(pushObject(client, { ...early, body: missing() }), { code: 'OBEX_STORAGE' });
+    await assert.rejects(client.get({ name: 'a' }), { responseCode: 0xd0 });
+    const unread = new PassThrough();
+    await assert.rejects(client.put({ ...early, length: 11, body: unread }), { code: 'OBEX_TOO_LARGE' });
+    assert.ok(unread.destroyed);
   });
 });

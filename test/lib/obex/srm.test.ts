@@ -14,6 +14,7 @@ function countingSource() {
   const chunk = Buffer.alloc(MIB);
   const source = {
     read: 0,
+    size: 1024 * MIB,
     async *[Symbol.asyncIterator]() {
       for (; source.read < 1024 * MIB; source.read += MIB) yield chunk;
     },
@@ -100,7 +101,7 @@ describe('Single Response Mode', () => {
   it('stops sending at an early refusal', async () => {
     const client = await libraryClient(await libraryServer({ put: () => discardSink() }, { maxSize: MIB }));
     const source = countingSource();
-    await assert.rejects(client.put({ name: 'a', body: source }), { code: 'OBEX_TOO_LARGE' });
+    await assert.rejects(client.put({ name: 'a', body: { ...source, size: undefined } }), { code: 'OBEX_TOO_LARGE' });
     await assert.rejects(client.get({ name: 'a' }), { code: 'OBEX_CLOSED' });
     assert.ok(source.read < 128 * MIB, `${source.read} bytes were read`);
   });
@@ -134,7 +135,9 @@ describe('Single Response Mode', () => {
     const client = await libraryClient(peer);
     const stop = new AbortController();
     const onProgress = ({ bytes }) => bytes > MIB && stop.abort();
-    await assert.rejects(client.get({ name: 'big' }, { signal: stop.signal, onProgress }), { code: 'OBEX_ABORTED' });
+    await assert.rejects(client.get({ name: 'big' }, { signal: stop.signal, onProgress, sink: discardSink() }), {
+      code: 'OBEX_ABORTED',
+    });
     assert.equal(String((await client.get({ name: 'small' })).body), 'small');
     await until(() => peer.errors.some(({ code }) => code === 'OBEX_ABORTED'));
   });
@@ -147,5 +150,12 @@ describe('Single Response Mode', () => {
     const client = await libraryClient(await scriptedServer(({ code }) => answers[code]));
     await assert.rejects(client.get({ name: 'a' }, { onProgress: () => client.abort() }), { code: 'OBEX_ABORTED' });
     assert.equal((await client.put({ name: 'a', body: 'x' })).code, 0xa0);
+  });
+
+  it('closes the link where a bare Success could be either', async () => {
+    const answers = { 0x83: packet(0x90, SRM, wire.length(1), body('1')), 0xff: packet(0xa0) };
+    const client = await libraryClient(await scriptedServer(({ code }) => answers[code]));
+    await assert.rejects(client.get({ name: 'a' }, { onProgress: () => client.abort() }), { code: 'OBEX_ABORTED' });
+    assert.equal(client.state, 'closed');
   });
 });

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import fs, { linkSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { mock } from 'node:test';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Inbox } from '../../../lib/storage/inbox';
 import { scratchFolder } from '../../support/files';
 
@@ -69,6 +70,23 @@ describe('Inbox', () => {
     assert.deepEqual(contents(), { 'a.txt': 'old' });
     await (await store('a.txt', 'new', true)).settle();
     assert.deepEqual(contents(), { 'a.txt': 'new' });
+  });
+
+  it('never removes another object when it cancels one', async () => {
+    const moved = await store('a.txt', 'refused');
+    fs.rmSync(moved.path);
+    await (await store('a.txt', 'accepted')).settle();
+    await moved.cancel();
+    assert.deepEqual(contents(), { 'a.txt': 'accepted' });
+
+    const first = await store('a.txt', 'refused', true);
+    const later = ['refused too', 'accepted at last'].map(async (text) => {
+      const arrival = await store('a.txt', text, true);
+      await (text.startsWith('accepted') ? arrival.settle() : arrival.cancel());
+    });
+    await sleep(50);
+    await Promise.all([first.cancel(), ...later]);
+    assert.deepEqual(contents(), { 'a.txt': 'accepted at last' });
   });
 
   it('leaves alone what another server in this process has in hand', async () => {

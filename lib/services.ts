@@ -1,4 +1,7 @@
-import type { Service } from '../transports/transport';
+export const SERVICES = ['push', 'file-transfer', 'phonebook', 'sync', 'custom'] as const;
+
+/** What a link is for. Transports use it only to find or advertise a service. */
+export type Service = (typeof SERVICES)[number];
 
 /** The Target that reaches each service. Object Push must have none: Android refuses any. */
 export const SERVICE_TARGETS: Record<Service, string | undefined> = {
