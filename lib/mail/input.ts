@@ -1,4 +1,5 @@
 // Finds the addresses in whatever a flow has at hand: text, bytes, header blocks, and the objects of other packages.
+import { isUint8Array } from 'node:util/types';
 import { ObexError } from '../errors';
 import { NO_ADDRESS, type Address, type AddressError, type AddressList } from './address';
 import { decodeWords } from './encoded-words';
@@ -65,8 +66,7 @@ class InputReader {
       throw new ObexError('OBEX_BAD_INPUT', 'The input is nested too deeply to hold addresses.');
     if (input == null) this.#fail('', NO_ADDRESS, context);
     else if (typeof input === 'string') this.#text(input, context);
-    else if (input instanceof Uint8Array)
-      this.#text(Buffer.from(input.buffer, input.byteOffset, input.length), context);
+    else if (isUint8Array(input)) this.#text(Buffer.from(input.buffer, input.byteOffset, input.length), context);
     else if (Array.isArray(input)) for (const item of input) this.read(item, context);
     else if (typeof input !== 'object' || !this.#object(input as Record<string, unknown>, context)) {
       const kind = typeof input === 'object' ? 'an object without an address field' : `a ${typeof input}`;
