@@ -52,6 +52,6 @@ export default defineConfig(
   layer('lib/gateway/**', LAYERS),
   layer('lib/profiles/**', ['obex', 'storage', 'vcard', 'text']),
   layer('lib/storage/**', ['obex']),
-  layer('lib/{obex,transports,text}/**', []),
-  layer('lib/{mail,vcard}/**', ['text']),
+  layer('lib/{obex,text}/**', []),
+  layer('lib/{transports,mail,vcard}/**', ['text']),
 );
