@@ -2,10 +2,12 @@
 // also works where an optional package, and with it its types, is missing.
 import { buildSync } from 'esbuild';
 import { execFileSync } from 'node:child_process';
-import { cpSync, readdirSync } from 'node:fs';
+import { cpSync, readdirSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+// Otherwise a module whose source is gone would still be packed.
+rmSync('dist', { recursive: true, force: true });
 execFileSync(process.execPath, [tsc, '--noCheck'], { stdio: 'inherit' });
 
 // Node-RED looks for forms, icons and locales beside the compiled node.
