@@ -19,8 +19,7 @@ function noName(): Error {
 function result(msg: Message, client: ObexClient, response: Response, fields: Record<string, unknown>): Message {
   const { headers, appParams, appTags } = attributeFields(response);
   const { code } = response;
-  return withObex(msg, {
-    ...fields,
+  return withObex(msg, fields, {
     folder: client.folder,
     headers,
     appParams,
@@ -39,13 +38,13 @@ async function send(turn: Turn): Promise<Message> {
   const attributes = readAttributes(fields);
   const name = attributes.name ?? fileName;
   if (name === undefined && attributes.type === undefined && device.service !== 'custom') throw noName();
-  const object = { ...attributes, name, type: attributes.type ?? guessType(name ?? ''), body };
-  const options = { signal, headerMask: headerMaskSetting(config) };
+  const object = Object.assign(attributes, { name, type: attributes.type ?? guessType(name ?? ''), body });
+  const headerMask = headerMaskSetting(config);
 
   const client = await turn.openAt(fields.folder, { create: booleanSetting(config, 'create') ?? true });
-  const watched = { ...options, onProgress: progressDisplay(status, name) };
+  const options = { signal, headerMask, onProgress: progressDisplay(status, name) };
   const isPush = device.service === 'push' && name !== undefined;
-  const response = await (isPush ? pushObject(client, { ...object, name }, watched) : client.put(object, watched));
+  const response = await (isPush ? pushObject(client, { ...object, name }, options) : client.put(object, options));
   status.ready(`sent ${name ?? 'object'}`);
   const length = typeof body === 'object' && 'size' in body ? body.size : Buffer.byteLength(body);
   return result(msg, client, response, { operation: 'put', name, type: object.type, length });

@@ -20,17 +20,21 @@ export interface Notice {
   recovered?: boolean;
 }
 
-export function attributesOf(request: ServerRequest): Attributes {
-  const attributes: Partial<ServerRequest> = { ...request };
-  delete attributes.connection;
-  delete attributes.rawHeaders;
-  return attributes;
-}
-
 export function noticeOf(operation: Notice['operation'], request: ServerRequest): Notice {
   const { peer, folder, userId, remoteInfo } = request.connection;
-  const attributes = attributesOf(request);
-  attributes.target ??= remoteInfo?.target;
+  const {
+    name,
+    type,
+    length,
+    time,
+    description,
+    target = remoteInfo?.target,
+    count,
+    http,
+    appParams,
+    headers,
+  } = request;
+  const attributes = { name, type, length, time, description, target, count, http, appParams, headers };
   return { operation, attributes, folder, peer: { ...peer }, userId };
 }
 

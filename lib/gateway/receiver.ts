@@ -64,7 +64,8 @@ export class Receiver {
 
   async putComplete(request: ServerRequest, stored: Stored): Promise<Reply> {
     const { browsable, notify } = this.options;
-    if (Buffer.isBuffer(stored)) return notify({ ...this.#describe('put', request, stored.length), body: stored });
+    if (Buffer.isBuffer(stored))
+      return notify(Object.assign(this.#describe('put', request, stored.length), { body: stored }));
     const { arrival } = stored;
     try {
       const details = this.#describe('put', request, stored.size);
@@ -92,7 +93,7 @@ export class Receiver {
     const name = safeName(request.name) ?? unnamed(request.type);
     checkName(name, this.options);
     const notice = noticeOf(operation, request);
-    const attributes = { ...notice.attributes, name, length, type: request.type ?? guessType(name) };
-    return { ...notice, attributes, sentName: name === request.name ? undefined : request.name };
+    const attributes = Object.assign(notice.attributes, { name, length, type: request.type ?? guessType(name) });
+    return Object.assign(notice, { attributes, sentName: name === request.name ? undefined : request.name });
   }
 }

@@ -1,5 +1,5 @@
 import { ObexError } from '../errors';
-import { allBytesOf, checkHeader, describeHeader, type Header, HeaderId, numberOf, textOf } from './wire/headers';
+import { allBytesOf, checkHeader, describeHeader, type Header, HeaderId, numberOf } from './wire/headers';
 import { formatTime, parseTime } from './wire/time';
 
 /** What headers say about an object or a request. An attribute that is absent is not sent. */
@@ -60,20 +60,6 @@ const PROTOCOL_IDS = new Set<number>([
   HeaderId.sessionSequence,
 ]);
 
-/** Headers that have an attribute of their own. */
-const NAMED_IDS = new Set<number>([
-  HeaderId.name,
-  HeaderId.type,
-  HeaderId.length,
-  HeaderId.time,
-  HeaderId.timeSeconds,
-  HeaderId.description,
-  HeaderId.target,
-  HeaderId.count,
-  HeaderId.http,
-  HeaderId.appParams,
-]);
-
 const MAX_LENGTH_HEADER = 0xffffffff;
 const CONTENT_LENGTH = /^content-length:[ \t]*(\d{1,15})\s*$/i;
 
@@ -90,9 +76,13 @@ function timeBytes(time: Date): Buffer {
   return Buffer.from(formatTime(time) ?? badAttribute('The time is not a valid date.'));
 }
 
-/** Checks the attributes, and gives the headers to send, in order. */
-export function toHeaders(attributes: Attributes, mask: HeaderMask = ALL_MASK_NAMES): Header[] {
-  const { name, type, length, time, description, target, count, http = [], appParams, headers = [] } = attributes;
+/** Checks the attributes, and gives the headers to send, in order. A body's own `length` wins over the attribute. */
+export function toHeaders(
+  attributes: Attributes,
+  mask: HeaderMask = ALL_MASK_NAMES,
+  length = attributes.length,
+): Header[] {
+  const { name, type, time, description, target, count, http = [], appParams, headers = [] } = attributes;
   const all: Header[] = [];
   const add = (id: number, value: Header['value'] | undefined): void => {
     if (value !== undefined) all.push({ id, value });
@@ -119,41 +109,45 @@ function applyMask(headers: Header[], mask: HeaderMask): Header[] {
   return mask === ALL_MASK_NAMES ? headers : headers.filter(({ id }) => mask.includes(maskNameOf(id)));
 }
 
-function readText(headers: readonly Header[], id: number): string[] {
-  return allBytesOf(headers, id).map((bytes) => bytes.toString('latin1'));
-}
-
-function readTime(headers: readonly Header[]): Date | undefined {
-  const [text] = readText(headers, HeaderId.time);
-  const seconds = numberOf(headers, HeaderId.timeSeconds);
-  return (text ? parseTime(text) : undefined) ?? (seconds === undefined ? undefined : new Date(seconds * 1000));
+function contentLength(line: Buffer): number | undefined {
+  const digits = CONTENT_LENGTH.exec(line.toString('latin1'))?.[1];
+  return digits === undefined ? undefined : Number(digits);
 }
 
 /** The size that the sender announced, in either of its forms. */
 export function announcedLength(headers: readonly Header[]): number | undefined {
-  const digits = readText(headers, HeaderId.http).flatMap((line) => CONTENT_LENGTH.exec(line)?.[1] ?? [])[0];
-  return digits === undefined ? numberOf(headers, HeaderId.length) : Number(digits);
+  const sizes = allBytesOf(headers, HeaderId.http).map(contentLength);
+  return sizes.find((size) => size !== undefined) ?? numberOf(headers, HeaderId.length);
+}
+
+/** Of a header that should come once, the first counts. */
+function readHeader(into: Attributes, header: Header): void {
+  const { id, value } = header;
+  if (typeof value === 'string') {
+    if (id === HeaderId.name) into.name ??= value;
+    else if (id === HeaderId.description) into.description ??= value;
+    else (into.headers ??= []).push(header);
+  } else if (typeof value === 'number') {
+    if (id === HeaderId.count) into.count ??= value;
+    else if (id === HeaderId.timeSeconds) into.time ??= new Date(value * 1000);
+    else if (id !== HeaderId.length) (into.headers ??= []).push(header);
+  } else if (id === HeaderId.type) {
+    const type = value.toString('latin1').replace(/\0.*|[^ -~]/gs, '');
+    if (type) into.type ??= type;
+  } else if (id === HeaderId.time) {
+    const time = parseTime(value.toString('latin1'));
+    if (time) into.time = time;
+  } else if (id === HeaderId.target) into.target ??= value;
+  else if (id === HeaderId.appParams) into.appParams = into.appParams ? Buffer.concat([into.appParams, value]) : value;
+  else if (id !== HeaderId.http) (into.headers ??= []).push(header);
+  else if (contentLength(value) === undefined) (into.http ??= []).push(value.toString('latin1'));
 }
 
 export function fromHeaders(received: Header[], mask: HeaderMask = ALL_MASK_NAMES): Attributes {
   const attributes: Attributes = {};
   const headers = applyMask(received, mask);
-  if (headers.length === 0) return attributes;
-  const set = <Key extends keyof Attributes>(key: Key, value: Attributes[Key]): void => {
-    if (value !== undefined && !(Array.isArray(value) && value.length === 0)) attributes[key] = value;
-  };
-  const appParams = allBytesOf(headers, HeaderId.appParams);
-  const http = readText(headers, HeaderId.http).filter((line) => !CONTENT_LENGTH.test(line));
-  const others = headers.filter(({ id }) => !NAMED_IDS.has(id) && !PROTOCOL_IDS.has(id));
-  set('name', textOf(headers, HeaderId.name));
-  set('type', readText(headers, HeaderId.type)[0]?.replace(/\0.*|[^ -~]/gs, '') || undefined);
-  set('length', announcedLength(headers));
-  set('time', readTime(headers));
-  set('description', textOf(headers, HeaderId.description));
-  set('target', allBytesOf(headers, HeaderId.target)[0]);
-  set('count', numberOf(headers, HeaderId.count));
-  set('http', http);
-  set('appParams', appParams.length > 0 ? Buffer.concat(appParams) : undefined);
-  set('headers', others);
+  for (const header of headers) if (!PROTOCOL_IDS.has(header.id)) readHeader(attributes, header);
+  const length = announcedLength(headers);
+  if (length !== undefined) attributes.length = length;
   return attributes;
 }

@@ -54,7 +54,7 @@ export class Outgoing {
       this.#queue.push(toBuffer(body));
       this.#total = this.#queue.length;
     }
-    this.#headers = toHeaders({ ...object, length: this.#total ?? object.length }, mask);
+    this.#headers = toHeaders(object, mask, this.#total);
   }
 
   get progress(): Progress {

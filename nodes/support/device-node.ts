@@ -56,7 +56,7 @@ export async function withAction<Action extends string>(
   if (!action) throw badInput(`msg.obex.action must be one of ${actions.join(', ')}, not ${JSON.stringify(asked)}.`);
   const result = await perform(action);
   // Left in the message, a delete would turn the next node's send into a delete too.
-  return own ? result : withObex(result, { action: undefined });
+  return own || obexOf(msg).action === undefined ? result : withObex(result, { action: undefined });
 }
 
 export function rootedPath(folder: unknown): string {
@@ -68,15 +68,14 @@ export function takeTurns<Result>(
   context: NodeContext,
   operate: (turn: Turn) => Promise<Result>,
 ): (msg: Message) => Promise<Result> {
+  const { RED, node, config, status } = context;
   const stopped = new AbortController();
-  context.node.on('close', () =>
-    stopped.abort(new ObexError('OBEX_CLOSED', 'The flow was stopped before this was done.')),
-  );
+  node.on('close', () => stopped.abort(new ObexError('OBEX_CLOSED', 'The flow was stopped before this was done.')));
   return (msg) => {
     const device = deviceFor(context, msg);
     return device.run((connect, signal) => {
       const open = (): Promise<ObexClient> => {
-        if (device.state !== 'connected') context.status.waiting('connecting');
+        if (device.state !== 'connected') status.waiting('connecting');
         return connect();
       };
       const openAt: Turn['openAt'] = async (folder, options) => {
@@ -87,7 +86,7 @@ export function takeTurns<Result>(
           await client.changeFolder(path, { ...options, signal });
         return client;
       };
-      return operate({ ...context, msg, device, signal, open, openAt });
+      return operate({ RED, node, config, status, msg, device, signal, open, openAt });
     }, stopped.signal);
   };
 }

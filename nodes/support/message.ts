@@ -22,11 +22,16 @@ export function obexOf(msg: Message): Settings {
   throw badInput('msg.obex must be an object, such as { "name": "a.txt" }.');
 }
 
-/** Sets fields of `msg.obex`, and removes those given as undefined. */
-export function withObex(msg: Message, fields: Record<string, unknown>): Message {
-  const merged = { ...obexOf(msg), ...fields };
+/** Sets fields of `msg.obex`, and removes those given as undefined. A later set wins. */
+export function withObex(msg: Message, ...changes: Settings[]): Message {
   const obex: Record<string, unknown> = {};
-  for (const key in merged) if (merged[key] !== undefined) obex[key] = merged[key];
+  // Plain loops, since spreading one object over another takes V8 longer than all the rest of a small put.
+  for (const fields of [obexOf(msg), ...changes]) {
+    for (const key in fields) {
+      if (fields[key] !== undefined) obex[key] = fields[key];
+      else if (key in obex) Reflect.deleteProperty(obex, key);
+    }
+  }
   msg.obex = obex;
   return msg;
 }

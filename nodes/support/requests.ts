@@ -23,11 +23,20 @@ export function findRequest(msg: Message): WaitingRequest | undefined {
   return waiting.get(msg.obexRequest);
 }
 
-function toMessage({ attributes, body, filename, ...rest }: Notice): Message {
+function toMessage(notice: Notice): Message {
+  const { operation, attributes, folder, peer, userId, sentName, destName, create, recovered, body, filename } = notice;
   const msg: Message = {};
   if (body) msg.payload = body;
   if (filename) msg.filename = filename;
-  return withObex(msg, { ...attributeFields(attributes), ...rest });
+  return withObex(msg, { operation }, attributeFields(attributes), {
+    folder,
+    peer,
+    userId,
+    sentName,
+    destName,
+    create,
+    recovered,
+  });
 }
 
 /** Sends one node's requests into its flow. */

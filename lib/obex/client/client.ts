@@ -121,11 +121,11 @@ export class ObexClient {
   }
 
   /** Sends an object, guessing a missing `type` from its name. With no `body` at all, this deletes. */
-  put(object: ObexObject, options: OperationOptions = {}): Promise<Response> {
+  put(object: ObexObject, { signal, headerMask, onProgress }: OperationOptions = {}): Promise<Response> {
     const deletes = object.body === undefined;
     const type = object.type ?? (deletes ? undefined : guessType(object.name ?? ''));
     const what = about(deletes ? 'delete' : 'take', object);
-    const put = { ...options, opcode: Opcode.put, what, object: { ...object, type } };
+    const put = { signal, headerMask, onProgress, opcode: Opcode.put, what, object: { ...object, type } };
     return holdingBody(object.body, () => this.#inTurn(() => this.#run(put)));
   }
 

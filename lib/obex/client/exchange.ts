@@ -103,13 +103,13 @@ export class Exchange {
     const id = optionalHeader(HeaderId.connectionId, object.target ? undefined : this.connection.connectionId);
     let leading = [...id, ...authentication, ...required, ...(offerSrm ? [SRM_ENABLE] : [])];
     for (; ; leading = []) {
-      const { last, ...part } = await outgoing.next(leading);
-      const packet = { code: last ? opcode | FINAL : opcode, fields, ...part };
+      const { last, headers, body, endOfBody, lent } = await outgoing.next(leading);
+      const packet = { code: last ? opcode | FINAL : opcode, fields, headers, body, endOfBody, lent };
       if (fields && !(last && this.#channel.fits(packet))) throw doesNotFit('The request', this.#channel);
       const more = this.#streaming && isPut && !last;
       this.#send(packet, more);
       this.#finalSent = last;
-      if (part.body) onProgress?.(outgoing.progress);
+      if (body) onProgress?.(outgoing.progress);
       if (more) {
         await this.#channel.writable();
         if (!this.#channel.hasPacket) continue;
@@ -137,7 +137,7 @@ export class Exchange {
       }
       if (isSuccess(code)) {
         if (sink) incoming.checkWhole();
-        return { ...fromHeaders(incoming.headers, headerMask), code };
+        return Object.assign(fromHeaders(incoming.headers, headerMask), { code });
       }
       empty = byteLength(body) > 0 ? 0 : empty + 1;
       if (empty > MAX_EMPTY_RESPONSES) throw new ObexError('OBEX_PROTOCOL', 'The peer never ends its response.');

@@ -53,11 +53,8 @@ export class Conversation {
   get request(): ServerRequest {
     const { headers } = this.incoming;
     if (this.#request?.headerCount !== headers.length) {
-      const value = {
-        ...fromHeaders(headers, this.options.headerMask),
-        connection: this.connection,
-        rawHeaders: headers,
-      };
+      const attributes = fromHeaders(headers, this.options.headerMask);
+      const value = Object.assign(attributes, { connection: this.connection, rawHeaders: headers });
       this.#request = { value, headerCount: headers.length };
     }
     return this.#request.value;

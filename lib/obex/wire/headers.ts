@@ -126,7 +126,9 @@ export function numberOf(headers: readonly Header[], id: number): number | undef
 }
 
 export function allBytesOf(headers: readonly Header[], id: number): Buffer[] {
-  return headers.flatMap((header) => (header.id === id && typeof header.value === 'object' ? [header.value] : []));
+  const all = [];
+  for (const header of headers) if (header.id === id && typeof header.value === 'object') all.push(header.value);
+  return all;
 }
 
 /** A list of one header, or of none where the value is absent. */
