@@ -121,6 +121,8 @@ export class FileWriter {
   }
 
   async #writeAll(batch: Buffer[]): Promise<void> {
+    // Waking a worker thread takes a while, so a sender that waits for its answer gets that first.
+    await Promise.resolve();
     // A disk that fills up takes part of a write, and reports the error only on the next.
     for (let rest = batch, left = byteLength(batch); left > 0;) {
       const { bytesWritten } = await this.handle.writev(rest);

@@ -1,0 +1,31 @@
+import assert from 'node:assert/strict';
+import { availableParallelism } from 'node:os';
+import { mock } from 'node:test';
+import { BusyPoll } from '../../../lib/obex/busy-poll';
+
+describe('BusyPoll', () => {
+  afterEach(() => mock.restoreAll());
+
+  /** How many turns of 0.1 ms it polls for, when the last answer took `lastMs` and the next never comes. */
+  function turnsAfter(lastMs) {
+    let now = 0;
+    const turns = [];
+    mock.method(performance, 'now', () => now);
+    mock.method(globalThis, 'setImmediate', (turn) => turns.push(turn));
+    const poll = new BusyPoll();
+    poll.begin();
+    now += lastMs;
+    poll.end();
+    poll.begin();
+    for (const turn of turns) {
+      now += 0.1;
+      turn();
+    }
+    mock.restoreAll();
+    return turns.length;
+  }
+
+  it('polls only for a peer that was quick, and soon gives up', () => {
+    assert.deepEqual([turnsAfter(0.1), turnsAfter(1)], [availableParallelism() > 1 ? 3 : 0, 0]);
+  });
+});
