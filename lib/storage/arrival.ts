@@ -1,9 +1,10 @@
 import { randomUUID } from 'node:crypto';
-import { link, lstat, readdir, readFile, rename, unlink, writeFile } from 'node:fs/promises';
+import { link, readdir, readFile, rename, unlink } from 'node:fs/promises';
 import path from 'node:path';
 import { resolvePath } from '../obex/folder-path';
 import { syncFolder } from './durable';
 import { ignore } from './errors';
+import { type FileCalls, THREADED } from './file-calls';
 import { OWN_PREFIX } from './names';
 import { moveIfFree, statIfExists } from './placement';
 
@@ -40,6 +41,7 @@ export class Arrival {
 
   constructor(
     private readonly root: string,
+    readonly calls = THREADED,
     private readonly id: string = randomUUID(),
   ) {
     const stem = path.join(root, OWN_PREFIX + id);
@@ -52,7 +54,7 @@ export class Arrival {
   /** Clears what a crash left in `root`, and gives the files that were stored but never announced, oldest first. */
   static async recover(root: string): Promise<{ arrival: Arrival; details: unknown }[]> {
     const ids = new Set((await readdir(root)).flatMap((name) => OWN_FILE.exec(name)?.[1] ?? []));
-    const leftovers = [...ids].filter((id) => !inHand.has(id)).map((id) => new Arrival(root, id));
+    const leftovers = [...ids].filter((id) => !inHand.has(id)).map((id) => new Arrival(root, THREADED, id));
     const found = [];
     for (const arrival of leftovers) {
       arrival.#mayHaveOld = true;
@@ -67,7 +69,7 @@ export class Arrival {
   /** Gives the body the name `target`, unless something has it. */
   async placeIfFree(target: string, details: unknown): Promise<boolean> {
     await this.#writeReceipt(target, details);
-    if (!(await moveIfFree(this.partPath, target))) return false;
+    if (!(await moveIfFree(this.partPath, target, this.calls))) return false;
     this.#hold(target);
     await this.#placed(target);
     return true;
@@ -87,7 +89,7 @@ export class Arrival {
 
   /** The flow has the message: the file is now an ordinary one. Never rejects. */
   async settle(): Promise<void> {
-    await unlink(this.#receiptPath).catch(ignore);
+    await this.#removeReceipt().catch(ignore);
     if (this.#mayHaveOld) await unlink(this.#oldPath).catch(ignore);
     this.release();
   }
@@ -96,7 +98,7 @@ export class Arrival {
   async cancel(): Promise<void> {
     // The flow may have moved the file away, and another object may have the name by now.
     const placedAs = await this.#placedAs;
-    if (placedAs && placedAs === (await fingerprint(this.path).catch(ignore))) {
+    if (placedAs && placedAs === (await fingerprint(this.path, this.calls).catch(ignore))) {
       await rename(this.#oldPath, this.path).catch(() => unlink(this.path).catch(ignore));
     }
     // The receipt goes first: on its own, it would mean that the body got its name.
@@ -122,14 +124,24 @@ export class Arrival {
   }
 
   /** The receipt needs no sync: if a power cut takes it, the sender was not yet told Success either. */
-  #writeReceipt(target: string, details: unknown): Promise<void> {
+  async #writeReceipt(target: string, details: unknown): Promise<void> {
     const file = path.relative(this.root, target).replaceAll(path.sep, '/');
-    return writeFile(this.#receiptPath, JSON.stringify({ version: RECEIPT_VERSION, file, details } satisfies Receipt));
+    await this.calls.writeFile(
+      this.#receiptPath,
+      JSON.stringify({ version: RECEIPT_VERSION, file, details } satisfies Receipt),
+    );
+  }
+
+  async #removeReceipt(): Promise<void> {
+    await this.calls.unlink(this.#receiptPath);
   }
 
   async #placed(target: string): Promise<void> {
     this.path = target;
-    await Promise.all([syncFolder(path.dirname(target)), (this.#placedAs = fingerprint(target).catch(ignore))]);
+    await Promise.all([
+      syncFolder(path.dirname(target), this.calls),
+      (this.#placedAs = fingerprint(target, this.calls).catch(ignore)),
+    ]);
   }
 
   async #findStored(): Promise<{ details: unknown; storedAt: number } | undefined> {
@@ -147,9 +159,9 @@ export class Arrival {
 }
 
 /** An inode's number alone would not do, since a new file often gets that of one just removed. */
-async function fingerprint(file: string): Promise<string> {
-  const { ino, size, mtimeNs } = await lstat(file, { bigint: true });
-  return [ino, size, mtimeNs].join();
+async function fingerprint(file: string, calls: FileCalls): Promise<string> {
+  const { ino, size, mtimeMs } = await calls.lstat(file);
+  return [ino, size, mtimeMs].join();
 }
 
 /** A crash while the receipt was being written leaves it incomplete. One from a later release is not ours to clear. */

@@ -1,15 +1,16 @@
-import { mkdir, open } from 'node:fs/promises';
+import { mkdir } from 'node:fs/promises';
 import path from 'node:path';
 import { systemCodeOf } from '../errors';
+import { THREADED } from './file-calls';
 
 /** Windows, and some network and FUSE file systems, cannot sync a folder. */
 const CANNOT_SYNC = new Set(['EINVAL', 'ENOTSUP', 'ENOSYS', 'EISDIR', 'EPERM', 'EBADF']);
 
 /** Makes the names in a folder survive a power cut. */
-export async function syncFolder(folder: string): Promise<void> {
+export async function syncFolder(folder: string, calls = THREADED): Promise<void> {
   let handle;
   try {
-    handle = await open(folder, 'r');
+    handle = await calls.open(folder, 'r');
     await handle.sync();
   } catch (error) {
     if (!CANNOT_SYNC.has(systemCodeOf(error) ?? '')) throw error;

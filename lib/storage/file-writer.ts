@@ -1,8 +1,9 @@
-import { type FileHandle, open, unlink } from 'node:fs/promises';
+import { unlink } from 'node:fs/promises';
 import type { ObexError } from '../errors';
 import { ByteQueue, byteLength } from '../obex/wire/byte-queue';
 import { giveAllBack } from '../slabs';
 import { ignore, storageError } from './errors';
+import { type OpenFile, THREADED } from './file-calls';
 
 /** All open writers share this much buffer, each within these bounds. */
 const SHARED_BUFFER = 8 * 1024 * 1024;
@@ -27,11 +28,11 @@ export class FileWriter {
   #size = 0;
   #syncedSize = 0;
   #failure?: ObexError;
-  #closing?: Promise<void>;
+  #closed = false;
 
   private constructor(
     readonly path: string,
-    private readonly handle: FileHandle,
+    private readonly handle: OpenFile,
     private readonly what: string,
     private readonly ownsSlices: boolean,
   ) {
@@ -39,9 +40,13 @@ export class FileWriter {
   }
 
   /** `what` completes "Cannot …" in errors. With `ownsSlices`, nothing else holds what is written, so it is given back. */
-  static async create(path: string, what: string, { mode = 0o666, ownsSlices = true } = {}): Promise<FileWriter> {
+  static async create(
+    path: string,
+    what: string,
+    { mode = 0o666, ownsSlices = true, calls = THREADED } = {},
+  ): Promise<FileWriter> {
     try {
-      return new FileWriter(path, await open(path, 'wx+', mode), what, ownsSlices);
+      return new FileWriter(path, await calls.open(path, 'wx+', mode), what, ownsSlices);
     } catch (cause) {
       throw storageError(what, cause);
     }
@@ -133,12 +138,14 @@ export class FileWriter {
     if (this.ownsSlices) giveAllBack(batch);
     if (this.#size - this.#syncedSize < SYNC_EVERY) return;
     this.#syncedSize = this.#size;
-    await this.handle.datasync();
+    await this.handle.sync();
   }
 
-  #close(): Promise<void> {
-    if (!this.#closing) openWriters--;
-    return (this.#closing ??= this.handle.close());
+  async #close(): Promise<void> {
+    if (this.#closed) return;
+    this.#closed = true;
+    openWriters--;
+    await this.handle.close();
   }
 }
 

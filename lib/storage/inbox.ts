@@ -5,10 +5,14 @@ import type { BodySink } from '../obex/object';
 import { Arrival } from './arrival';
 import { makeFolders } from './durable';
 import { attempt } from './errors';
+import { type FileCalls, fileCallsFor } from './file-calls';
 import { FileWriter } from './file-writer';
 import { numberedName, portableName } from './names';
 import { findFreeNumber, statIfExists } from './placement';
 import { SharedFolder } from './shared-folder';
+
+/** A drive can be mounted on the folder at any time. */
+const RECHECK_DISK_MS = 1000;
 
 export interface Destination {
   folder: FolderPath;
@@ -31,6 +35,7 @@ export interface Received {
 export class Inbox extends SharedFolder {
   /** Saves the search for a free name while one name keeps coming. */
   #latest = { path: '', number: 0 };
+  #disk?: { calls: Promise<FileCalls>; checkedAt: number };
 
   /** Makes the folder, clears what a crash left, and gives the files that were stored but never announced. */
   async open(): Promise<{ arrival: Arrival; details: unknown }[]> {
@@ -41,8 +46,8 @@ export class Inbox extends SharedFolder {
 
   async receive(): Promise<BodySink<Received>> {
     const what = `store a file in ${JSON.stringify(this.root)}`;
-    const arrival = new Arrival(this.root);
-    const writer = await FileWriter.create(arrival.partPath, what).catch((error: unknown) => {
+    const arrival = new Arrival(this.root, await this.#calls());
+    const writer = await FileWriter.create(arrival.partPath, what, { calls: arrival.calls }).catch((error: unknown) => {
       arrival.release();
       throw error;
     });
@@ -59,6 +64,14 @@ export class Inbox extends SharedFolder {
     };
   }
 
+  #calls(): Promise<FileCalls> {
+    const now = performance.now();
+    if (!this.#disk || now - this.#disk.checkedAt > RECHECK_DISK_MS) {
+      this.#disk = { calls: fileCallsFor(this.root), checkedAt: now };
+    }
+    return this.#disk.calls;
+  }
+
   async #place(arrival: Arrival, destination: Destination): Promise<void> {
     try {
       await this.#placeAs(arrival, destination);
@@ -73,7 +86,7 @@ export class Inbox extends SharedFolder {
   async #placeAs(arrival: Arrival, { folder: steps, name, replace, details }: Destination): Promise<void> {
     const folder = await this.folder(steps);
     const wanted = path.join(folder, name);
-    const holder = await statIfExists(wanted);
+    const holder = await statIfExists(wanted, arrival.calls);
     if (replace && holder?.isFile()) return arrival.replace(wanted, details);
     let number = holder ? 1 + (this.#latest.path === wanted ? this.#latest.number : 0) : 0;
     while (!(await arrival.placeIfFree(path.join(folder, numberedName(name, number)), details))) {

@@ -1,7 +1,8 @@
 import type { Stats } from 'node:fs';
-import { link, lstat, rename, unlink } from 'node:fs/promises';
+import { rename } from 'node:fs/promises';
 import path from 'node:path';
 import { systemCodeOf } from '../errors';
+import { THREADED } from './file-calls';
 import { numberedName } from './names';
 
 /** FAT, exFAT and some network file systems have no hard links. */
@@ -10,9 +11,9 @@ const NO_HARD_LINKS = new Set(['EPERM', 'ENOTSUP', 'EOPNOTSUPP', 'ENOSYS', 'EISD
 /** Paths that this process is about to rename a file onto. */
 const claimed = new Set<string>();
 
-export async function statIfExists(file: string): Promise<Stats | undefined> {
+export async function statIfExists(file: string, calls = THREADED): Promise<Stats | undefined> {
   try {
-    return await lstat(file);
+    return await calls.lstat(file);
   } catch (error) {
     if (systemCodeOf(error) === 'ENOENT') return undefined;
     throw error;
@@ -49,15 +50,15 @@ export async function renameIfFree(from: string, to: string): Promise<boolean> {
 }
 
 /** Moves a file to a name that nothing has, or gives false. Where there are hard links, no other program can race it. */
-export async function moveIfFree(from: string, to: string): Promise<boolean> {
+export async function moveIfFree(from: string, to: string, calls = THREADED): Promise<boolean> {
   try {
-    await link(from, to);
+    await calls.link(from, to);
   } catch (error) {
     const code = systemCodeOf(error) ?? '';
     if (code === 'EEXIST') return false;
     if (NO_HARD_LINKS.has(code)) return renameIfFree(from, to);
     throw error;
   }
-  await unlink(from);
+  await calls.unlink(from);
   return true;
 }

@@ -111,7 +111,12 @@ export async function smallObjects() {
   const jobs = [fromOpenObex(theirs.inbox), fromUs(memory), fromUs(folder), fromOpenObex(memory), fromOpenObex(folder)];
   const [pair, ...ours] = await inTurns(jobs.map(checked));
   const ways = ['obex-put to memory', 'obex-put to a folder', 'OpenOBEX to memory', 'OpenOBEX to a folder'];
-  return ways.map((way, index) => speedRow(`5,000 objects of 1 KiB, ${way}`, ours[index], pair, 1));
+  const onDisk = keep(await receivingGateway({ inbox: scratchFolder(), shared: tmpfs() }));
+  const synced = await fromOpenObex(onDisk.ports.folder)();
+  return [
+    ...ways.map((way, index) => speedRow(`5,000 objects of 1 KiB, ${way}`, ours[index], pair, 1)),
+    { work: "The last again, once, on the temporary folder's disk", ours: `${synced.toFixed(1)} s` },
+  ];
 }
 
 export async function memory() {
