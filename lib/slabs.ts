@@ -3,9 +3,9 @@
 // that is simply dropped, or kept, is safe: its slab is then left to the garbage collector.
 
 export const SLAB_SIZE = 1024 * 1024;
-/** Under a crowd of transfers, the others make do with small buffers of their own. */
+const SMALL_SLAB_SIZE = 64 * 1024;
+/** Under a crowd of transfers, the others make do with small slabs. */
 const MAX_BORROWERS = 4;
-const MAX_SPARE = 8;
 const FREE_SPARE_AFTER_MS = 5000;
 
 interface Loan {
@@ -15,16 +15,32 @@ interface Loan {
 
 const loans = new WeakMap<ArrayBufferLike, Loan>();
 const borrowers = new Set<object>();
-const spare: Buffer[] = [];
+/** By size. There are never more than were in use at once. */
+const spare = new Map<number, Buffer[]>();
 let freeSpare: NodeJS.Timeout | undefined;
+
+function lend(size: number): Buffer {
+  const slab = spare.get(size)?.pop() ?? Buffer.allocUnsafeSlow(size);
+  loans.set(slab.buffer, { slab, owed: size });
+  return slab;
+}
+
+function keep(slab: Buffer): void {
+  const alike = spare.get(slab.length) ?? [];
+  alike.push(slab);
+  spare.set(slab.length, alike);
+  freeSpare = freeSpare?.refresh() ?? setTimeout(() => spare.clear(), FREE_SPARE_AFTER_MS).unref();
+}
+
+export function borrowSmallSlab(): Buffer {
+  return lend(SMALL_SLAB_SIZE);
+}
 
 /** Gives undefined while too many others borrow. End with `stopBorrowing`. */
 export function borrowSlab(borrower: object): Buffer | undefined {
   if (borrowers.size >= MAX_BORROWERS && !borrowers.has(borrower)) return undefined;
   borrowers.add(borrower);
-  const slab = spare.pop() ?? Buffer.allocUnsafeSlow(SLAB_SIZE);
-  loans.set(slab.buffer, { slab, owed: SLAB_SIZE });
-  return slab;
+  return lend(SLAB_SIZE);
 }
 
 export function stopBorrowing(borrower: object): void {
@@ -34,9 +50,7 @@ export function stopBorrowing(borrower: object): void {
 /** Says that `count` bytes of `view` will not be read again. Only their sole holder may, once. Other buffers are ignored. */
 export function giveBack(view: Buffer, count = view.length): void {
   const loan = count > 0 ? loans.get(view.buffer) : undefined;
-  if (!loan || (loan.owed -= count) !== 0 || spare.length >= MAX_SPARE) return;
-  spare.push(loan.slab);
-  freeSpare = freeSpare?.refresh() ?? setTimeout(() => (spare.length = 0), FREE_SPARE_AFTER_MS).unref();
+  if (loan && (loan.owed -= count) === 0) keep(loan.slab);
 }
 
 export function giveAllBack(views: readonly Buffer[]): void {

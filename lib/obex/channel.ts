@@ -15,8 +15,8 @@ import {
   takePacket,
 } from './wire/packet';
 
-/** Reading pauses above this, which holds the peer back. */
-const READ_AHEAD = 2 * MAX_PACKET_SIZE;
+/** Reading pauses once a whole packet is sure to be waiting, which holds the peer back. */
+const READ_AHEAD = MAX_PACKET_SIZE;
 
 /** Packets over a link, with backpressure both ways and a limit on silence. It serves one caller at a time. */
 export class Channel {
@@ -170,7 +170,7 @@ export class Channel {
   #onBytes(chunk: Buffer): void {
     if (this.#closing) return;
     this.#queue.push(chunk);
-    if (this.#queue.length >= READ_AHEAD) this.link.stream.pause();
+    if (this.#queue.length > READ_AHEAD) this.link.stream.pause();
     if (!this.hasPacket) return;
     this.#busyPoll.end();
     this.#wake?.();

@@ -6,8 +6,8 @@ import { ignore, storageError } from './errors';
 import { type OpenFile, THREADED } from './file-calls';
 
 /** All open writers share this much buffer, each within these bounds. */
-const SHARED_BUFFER = 8 * 1024 * 1024;
-const MIN_BUFFER = 64 * 1024;
+const SHARED_BUFFER = 4 * 1024 * 1024;
+const MIN_BUFFER = 32 * 1024;
 const MAX_BUFFER = 1024 * 1024;
 /** A small slice can keep a far larger network buffer alive, so it counts for at least this. */
 const MIN_SLICE_COST = 4096;

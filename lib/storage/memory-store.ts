@@ -7,7 +7,7 @@ import { attempt, ignore } from './errors';
 import type { FileWriter } from './file-writer';
 import { temporaryFile } from './temporary';
 
-const DEFAULT_BUDGET = 32 * 1024 * 1024;
+const DEFAULT_BUDGET = 16 * 1024 * 1024;
 
 /**
  * Gathers bodies into Buffers for many senders at once. Unfinished bodies share a budget, and one that would exceed it

@@ -1,23 +1,22 @@
 import net from 'node:net';
-import { borrowSlab, giveBack, stopBorrowing } from '../slabs';
+import { borrowSlab, borrowSmallSlab, giveBack, stopBorrowing } from '../slabs';
 
-const OWN_BUFFER = 64 * 1024;
 /** Less room than this is not worth a system call. */
 const MIN_READ = 16 * 1024;
 
 /**
  * Makes a socket that reads into slabs and emits views of them as 'data'. By default Node allocates for each read, and
- * reads 64 KiB at most. A connection gets slabs only while it fills its reads, so quiet ones hold little.
+ * reads 64 KiB at most. A connection gets large slabs only while it fills its reads, so quiet ones hold little.
  */
 export function slabReadingSocket(options: net.SocketConstructorOpts): net.Socket {
-  let room: Buffer = Buffer.allocUnsafeSlow(OWN_BUFFER);
+  let room = borrowSmallSlab();
   let isBulk = false;
   const onread: net.OnReadOpts = {
     buffer() {
       if (room.length >= MIN_READ) return room;
       giveBack(room);
       if (!isBulk) stopBorrowing(onread);
-      room = (isBulk ? borrowSlab(onread) : undefined) ?? Buffer.allocUnsafeSlow(OWN_BUFFER);
+      room = (isBulk ? borrowSlab(onread) : undefined) ?? borrowSmallSlab();
       isBulk = false;
       return room;
     },
