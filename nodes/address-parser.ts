@@ -1,19 +1,12 @@
 import type { NodeAPI } from 'node-red';
-import { formatAddressList } from '../lib/mail/format';
 import type { Findings } from '../lib/mail/input';
 import { addPreviewRoute } from './admin/preview-route';
-import { addressSelector, type Selection } from './parsers/addresses';
 import { defineInputNode, type Message } from './support/node';
+import { onDemand } from './support/on-demand';
 import { getProperty, propertySetting, setProperty } from './parsers/property';
 
 /** One junk header must not become a flood of messages. */
 const MAX_ERROR_MESSAGES = 100;
-
-function resultsOf({ shape, addresses, errors }: Selection): unknown[] {
-  if (addresses.length === 0) return errors.length === 0 ? [[]] : [];
-  if (shape === 'header') return [formatAddressList(addresses)];
-  return shape === 'list' ? [addresses] : addresses;
-}
 
 function limited(errors: Findings['errors']): Findings['errors'] {
   const last = errors[MAX_ERROR_MESSAGES - 1];
@@ -35,6 +28,7 @@ function asSequence(RED: NodeAPI, messages: Message[], property: string): Messag
 const register = defineInputNode('address-parser', ({ RED, config }) => {
   const property = propertySetting(RED, config, 'property');
   const resultProperty = propertySetting(RED, config, 'resultProperty');
+  const { addressSelector, resultsOf } = onDemand.addresses();
   const select = addressSelector(config);
 
   return (msg) => {

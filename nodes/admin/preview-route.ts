@@ -1,6 +1,6 @@
 import type { NodeAPI } from 'node-red';
-import { addressSelector } from '../parsers/addresses';
 import { asText, badInput } from '../support/message';
+import { onDemand } from '../support/on-demand';
 import type { Preview } from './contract';
 import { addRoute, type Call, partOf } from './route';
 
@@ -10,7 +10,7 @@ const MAX_SHOWN = 50;
 function preview({ body }: Call): Preview {
   const text = asText(body.text, 'sample') ?? '';
   if (text.length > MAX_SAMPLE_LENGTH) throw badInput(`The preview takes up to ${MAX_SAMPLE_LENGTH} characters.`);
-  const { addresses, errors } = addressSelector(partOf(body, 'settings'))(text);
+  const { addresses, errors } = onDemand.addresses().addressSelector(partOf(body, 'settings'))(text);
   const leftOut = Math.max(0, addresses.length - MAX_SHOWN) + Math.max(0, errors.length - MAX_SHOWN);
   return { addresses: addresses.slice(0, MAX_SHOWN), errors: errors.slice(0, MAX_SHOWN), leftOut };
 }

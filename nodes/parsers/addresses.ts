@@ -1,4 +1,5 @@
 import { NO_ADDRESS } from '../../lib/mail/address';
+import { formatAddressList } from '../../lib/mail/format';
 import { type Findings, readAddresses, RULES, toLowerCase, withoutDuplicates } from '../../lib/mail/input';
 import { booleanSetting, choiceSetting, listSetting, type Settings, textSetting } from '../../lib/settings';
 
@@ -36,4 +37,11 @@ export function addressSelector(settings: Settings): (input: unknown) => Selecti
     }
     return { shape, addresses, errors };
   };
+}
+
+/** What goes to the first output: a value for each message. */
+export function resultsOf({ shape, addresses, errors }: Selection): unknown[] {
+  if (addresses.length === 0) return errors.length === 0 ? [[]] : [];
+  if (shape === 'header') return [formatAddressList(addresses)];
+  return shape === 'list' ? [addresses] : addresses;
 }
