@@ -28,7 +28,7 @@ function measure(jobs: string[][]): number[] {
 export function addressSpeed(): ParserRow[] {
   const count = 20_000;
   const [ours, ...peers] = measure(['ours', ...PEERS].map((parser) => ['headers', String(count), parser]));
-  const rate = (milliseconds) => `${Math.round(count / milliseconds)},000 headers/s`;
+  const rate = (milliseconds) => `${(1000 * Math.round(count / milliseconds)).toLocaleString('en-US')} headers/s`;
   return PEERS.map((name, index) => ({
     work: `parseAddressList against ${name}`,
     ours: rate(ours),
