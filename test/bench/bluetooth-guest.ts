@@ -16,6 +16,7 @@ import {
 import { start, stopPrograms } from '../lab/support/programs';
 import { scratchFolder, seededBytes } from '../support/files';
 import { stopFlow } from '../support/flows';
+import { median } from './measure';
 
 const ROUNDS = 5;
 
@@ -43,8 +44,6 @@ async function secondSessionBus() {
   const [address] = await eventually(() => /^unix:.*(?=\n)/m.exec(daemon.output), 'a session bus');
   return { ...process.env, DBUS_SESSION_BUS_ADDRESS: address };
 }
-
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 async function measure() {
   const env = await secondSessionBus();

@@ -1,6 +1,7 @@
 // The address parser against its peers, and how both parsers scale. Run alone: npm run build && npx tsx test/bench/parsers.ts
 import { execFileSync } from 'node:child_process';
 import path from 'node:path';
+import { median } from './measure';
 
 const WORKER = path.join(__dirname, 'parsers-worker.mjs');
 const PEERS = ['emailjs-addressparser', 'postal-mime'];
@@ -14,8 +15,6 @@ export interface ParserRow {
   target: string;
   met: boolean;
 }
-
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 /** Runs each job in a process of its own, in turns so that all meet the same noise. Gives median milliseconds. */
 function measure(jobs: string[][]): number[] {

@@ -1,3 +1,4 @@
+import { settlesWithin } from '../../deadline';
 import { ObexError } from '../../errors';
 import type { Link } from '../../link';
 import { checkAuthOptions } from '../auth';
@@ -82,10 +83,7 @@ export class ObexServer<Stored = unknown> {
   async close(): Promise<void> {
     this.#closed = true;
     for (const session of this.#sessions.keys()) void session.close();
-    let timer: NodeJS.Timeout | undefined;
-    const patience = new Promise((resolve) => (timer = setTimeout(resolve, CLOSE_WAIT_MS)));
-    await Promise.race([Promise.all(this.#sessions.values()), patience]);
-    clearTimeout(timer);
+    await settlesWithin(Promise.all(this.#sessions.values()), CLOSE_WAIT_MS);
   }
 }
 

@@ -1,7 +1,7 @@
 import { Duplex } from 'node:stream';
 import { finished } from 'node:stream/promises';
 import type { Link } from '../../link';
-import { settlesWithin } from '../deadline';
+import { settlesWithin } from '../../deadline';
 import type { PortOptions } from './port';
 
 const FLUSH_MS = 2000;

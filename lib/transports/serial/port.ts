@@ -1,7 +1,7 @@
 import { Duplex } from 'node:stream';
 import type { SerialPort } from 'serialport';
 import { optionalPackage } from '../../lazy';
-import { settlesWithin } from '../deadline';
+import { settlesWithin } from '../../deadline';
 import { openFailure, portCannot, portLost } from './port-errors';
 import { type PortIo, portIo } from './port-io';
 

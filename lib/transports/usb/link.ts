@@ -1,6 +1,6 @@
 import { finished } from 'node:stream/promises';
 import type { Link } from '../../link';
-import { settlesWithin } from '../deadline';
+import { settlesWithin } from '../../deadline';
 import type { ObexInterface } from './descriptors';
 import { addressOf, type Device, type Handle } from './devices';
 import { openFailure } from './errors';
