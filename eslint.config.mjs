@@ -27,7 +27,7 @@ export default defineConfig(
   {
     files: ['lib/**/*.ts', 'nodes/**/*.ts', 'editor/**/*.ts'],
     extends: [typescript.configs.strictTypeChecked],
-    languageOptions: { parserOptions: { projectService: true } },
+    languageOptions: { parserOptions: { project: ['tsconfig.json', 'editor/tsconfig.json'] } },
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
@@ -36,7 +36,7 @@ export default defineConfig(
     },
   },
   {
-    files: ['editor/**'],
+    files: ['editor/**', 'nodes/*/form*.ts'],
     rules: {
       'no-restricted-properties': [
         'error',

@@ -1,8 +1,8 @@
 export { type ErrorCode, ObexError } from './errors';
 export type { Link, Peer } from './link';
 
-export { connect, type ConnectionOptions } from './gateway/connect';
-export { listen } from './gateway/listen';
+export { connect, type ConnectionOptions } from './gateway/client/connect';
+export { listen } from './gateway/server/listen';
 export { discover } from './transports/registry';
 export type { DiscoveredDevice, Listener } from './transports/transport';
 export type { Service } from './services';
@@ -18,16 +18,16 @@ export {
   type ServerOptions,
   type ServerRequest,
 } from './obex/server/options';
-export type { AuthOptions, Challenge, Credentials } from './obex/auth';
-export type { ConnectInfo } from './obex/connect-info';
+export type { AuthOptions, Challenge, Credentials } from './obex/session/auth';
+export type { ConnectInfo } from './obex/session/connect-info';
 
-export type { Attributes, HeaderMask } from './obex/attributes';
-export type { Body, BodySink, BodySource, ObexObject, Progress } from './obex/object';
+export type { Attributes, HeaderMask } from './obex/objects/attributes';
+export type { Body, BodySink, BodySource, ObexObject, Progress } from './obex/objects/object';
 export { ResponseCode } from './obex/wire/codes';
 export { encodedSize, type Header, headerForm, HeaderId } from './obex/wire/headers';
 export { decodeTags, encodeTags, type Tag, type TagInput } from './obex/wire/tags';
 
-export { memorySink } from './obex/memory-sink';
+export { memorySink } from './obex/objects/memory-sink';
 export { fileBody } from './storage/file-body';
 export { safeName } from './storage/names';
 export type { FolderEntry } from './storage/shared-folder';

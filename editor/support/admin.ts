@@ -1,4 +1,4 @@
-import type { DeviceRequest, Failure, Routes } from '../../nodes/admin/contract';
+import type { DeviceRequest, Failure, Routes } from '../../nodes/shared/admin/contract';
 import type { Settings } from '../../lib/settings';
 import type { Form } from '../form/spec';
 

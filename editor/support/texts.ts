@@ -5,7 +5,7 @@ export type Parameters = Record<string, string | number>;
 
 /**
  * The strings of one node type, from its locale file. Node-RED loads one such file for each node and none for a pack,
- * so what several forms say is under `shared` in that of obex-device.
+ * so the build puts what several forms say under `shared` in that of obex-device.
  */
 export class Texts {
   constructor(private readonly type: string) {}

@@ -1,5 +1,5 @@
 import type { Settings } from '../../lib/settings';
-import type { Listing } from '../../nodes/admin/contract';
+import type { Listing } from '../../nodes/shared/admin/contract';
 import type { Form, Tool } from '../form/spec';
 import { ask, deviceRequest } from '../support/admin';
 import { button, type Child, element, note, problem } from '../support/dom';

@@ -1,5 +1,5 @@
 import { messageOf } from '../../lib/errors';
-import type { Preview } from '../../nodes/admin/contract';
+import type { Preview } from '../../nodes/shared/admin/contract';
 import type { Form } from '../form/spec';
 import { ask, placeOf } from '../support/admin';
 import { type Child, element, facts, fill, icon, note, problem } from '../support/dom';

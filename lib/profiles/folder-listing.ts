@@ -1,7 +1,7 @@
 import type { XmlElement } from '@rgrove/parse-xml';
 import { messageOf, ObexError } from '../errors';
 import { lazyPackage } from '../lazy';
-import { resolvePath } from '../obex/folder-path';
+import { resolvePath } from '../obex/session/folder-path';
 import { formatTime, parseTime } from '../obex/wire/time';
 import type { FolderEntry } from '../storage/shared-folder';
 import { decodeText } from '../text/charset';

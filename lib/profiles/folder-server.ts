@@ -1,5 +1,5 @@
-import { resolvePath } from '../obex/folder-path';
-import { isType } from '../obex/media-type';
+import { resolvePath } from '../obex/session/folder-path';
+import { isType } from '../obex/objects/media-type';
 import { refusal, type ServerHandlers, type ServerRequest } from '../obex/server/options';
 import { ResponseCode } from '../obex/wire/codes';
 import type { SharedFolder } from '../storage/shared-folder';

@@ -1,8 +1,8 @@
 import type { ObexClient } from '../obex/client/client';
 import type { OperationOptions, Response } from '../obex/client/options';
-import { guessType, VCARD_TYPE } from '../obex/media-type';
-import { type Body, type BodySource, holdingBody, type ObexObject } from '../obex/object';
-import { isSource } from '../obex/outgoing';
+import { guessType, VCARD_TYPE } from '../obex/objects/media-type';
+import { type Body, type BodySource, holdingBody, type ObexObject } from '../obex/objects/object';
+import { isSource } from '../obex/objects/outgoing';
 import { fileBody } from '../storage/file-body';
 import type { FileWriter } from '../storage/file-writer';
 import { temporaryFile } from '../storage/temporary';

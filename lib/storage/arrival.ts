@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { link, readdir, readFile, rename, unlink } from 'node:fs/promises';
 import path from 'node:path';
-import { resolvePath } from '../obex/folder-path';
+import { resolvePath } from '../obex/session/folder-path';
 import { syncFolder } from './durable';
 import { ignore } from './errors';
 import { type FileCalls, THREADED } from './file-calls';

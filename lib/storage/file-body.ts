@@ -1,6 +1,6 @@
 import { constants, open, stat } from 'node:fs/promises';
 import { ObexError } from '../errors';
-import { type BodySource, LEND_CHUNKS } from '../obex/object';
+import { type BodySource, LEND_CHUNKS } from '../obex/objects/object';
 import { ResponseCode } from '../obex/wire/codes';
 import { borrowSlab, giveBack, SLAB_SIZE, stopBorrowing } from '../slabs';
 import { attempt } from './errors';

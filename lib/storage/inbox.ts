@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { systemCodeOf } from '../errors';
-import type { FolderPath } from '../obex/folder-path';
-import type { BodySink } from '../obex/object';
+import type { FolderPath } from '../obex/session/folder-path';
+import type { BodySink } from '../obex/objects/object';
 import { Arrival } from './arrival';
 import { makeFolders } from './durable';
 import { attempt } from './errors';

@@ -1,6 +1,6 @@
 import { unlink } from 'node:fs/promises';
-import { memorySink } from '../obex/memory-sink';
-import type { BodySink } from '../obex/object';
+import { memorySink } from '../obex/objects/memory-sink';
+import type { BodySink } from '../obex/objects/object';
 import { byteLength } from '../obex/wire/byte-queue';
 import { giveAllBack } from '../slabs';
 import { attempt, ignore } from './errors';

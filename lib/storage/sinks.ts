@@ -4,7 +4,7 @@ import { rename } from 'node:fs/promises';
 import path from 'node:path';
 import type { Writable } from 'node:stream';
 import { finished } from 'node:stream/promises';
-import type { BodySink } from '../obex/object';
+import type { BodySink } from '../obex/objects/object';
 import { byteLength } from '../obex/wire/byte-queue';
 import { makeFolders, syncFolder } from './durable';
 import { attempt } from './errors';

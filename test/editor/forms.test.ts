@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
-import { DEFAULT_IDLE_MS, DEFAULT_QUEUE_LIMIT } from '../../lib/gateway/device';
-import { SERVER_SERVICES } from '../../lib/gateway/service-handlers';
+import { DEFAULT_IDLE_MS, DEFAULT_QUEUE_LIMIT } from '../../lib/gateway/client/device';
+import { SERVER_SERVICES } from '../../lib/gateway/server/service-handlers';
 import { RULES } from '../../lib/mail/input';
-import { ALL_MASK_NAMES } from '../../lib/obex/attributes';
+import { ALL_MASK_NAMES } from '../../lib/obex/objects/attributes';
 import { DEFAULT_CLIENT_TIMEOUT_MS } from '../../lib/obex/client/options';
 import { DEFAULT_MAX_CONNECTIONS, DEFAULT_SERVER_TIMEOUT_MS, TARGET_CHECKING } from '../../lib/obex/server/options';
 import { BOOKS } from '../../lib/profiles/phonebook';

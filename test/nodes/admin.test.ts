@@ -81,10 +81,11 @@ describe('the admin routes', () => {
 
   describe('permissions', () => {
     it('covers every route that the source has', () => {
-      const admin = path.join(__dirname, '../../nodes/admin');
-      const source = readdirSync(admin).map((name) => readFileSync(path.join(admin, name), 'utf8'));
+      const nodes = path.join(__dirname, '../../nodes');
+      const files = readdirSync(nodes, { recursive: true }).filter((name) => name.endsWith('.ts'));
+      const source = files.map((name) => readFileSync(path.join(nodes, name), 'utf8'));
       const routes = [...source.join().matchAll(/addRoute\(RED, '(.+?)'/g)].map(([, route]) => route);
-      assert.deepEqual(routes, [...DEVICE_ROUTES, PREVIEW]);
+      assert.deepEqual(routes.sort(), [...DEVICE_ROUTES, PREVIEW].sort());
     });
 
     it('turns away whoever has not logged in', async () => {

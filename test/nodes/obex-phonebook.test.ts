@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { listen } from '../../lib/gateway/listen';
+import { listen } from '../../lib/gateway/server/listen';
 import { refusal } from '../../lib/obex/server/options';
 import { ObexServer } from '../../lib/obex/server/server';
 import { decodeTags, encodeTags, findTag } from '../../lib/obex/wire/tags';

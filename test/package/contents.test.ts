@@ -42,7 +42,7 @@ describe("the flow library's scorecard", () => {
   // It never runs a form's script. It only sees a call with a literal name and an object literal of plain properties.
   it("can read each node's type from its form", () => {
     const unreadable = Object.keys(manifest['node-red'].nodes).filter((type) => {
-      const html = readFileSync(path.join(ROOT, 'nodes', `${type}.html`), 'utf8');
+      const html = readFileSync(path.join(ROOT, 'nodes', type, 'palette.html'), 'utf8');
       const [, script] = /<script type="text\/javascript">([^]*?)<\/script>/.exec(html);
       const isRegistration = (node) =>
         ts.isCallExpression(node) &&

@@ -1,14 +1,16 @@
 import helper from 'node-red-node-test-helper';
 import catchNode from '@node-red/nodes/core/common/25-catch.js';
 import completeNode from '@node-red/nodes/core/common/24-complete.js';
+import { readdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import manifest from '../../package.json';
+import path from 'node:path';
 import { until } from './wait';
 
 const load = createRequire(__filename);
 helper.init(load.resolve('node-red'));
 
 const TAB = 'tab';
+const CONFIG_TYPES = ['obex-device', 'tls-config'];
 
 /** The messages that reached one place in a flow. */
 function collect(node) {
@@ -32,8 +34,10 @@ function collect(node) {
 export async function startFlow(nodes, { credentials = {}, modules = [] } = {}) {
   const ids = new Set(nodes.map((node) => node.id));
   const ends = [...new Set(nodes.flatMap((node) => node.wires?.flat() ?? []))].filter((id) => !ids.has(id));
-  const types = Object.keys(manifest['node-red'].nodes).filter((type) => nodes.some((node) => node.type === type));
-  const ours = types.map((type) => load(`../../nodes/${type}`));
+  const types = readdirSync(path.join(__dirname, '../../nodes')).filter((type) =>
+    nodes.some((node) => node.type === type),
+  );
+  const ours = types.map((type) => load(`../../nodes/${type}/runtime`));
   const flow = [
     { id: TAB, type: 'tab' },
     ...[
@@ -42,7 +46,7 @@ export async function startFlow(nodes, { credentials = {}, modules = [] } = {}) 
       { id: 'catch', type: 'catch', wires: [['caught']] },
       { id: 'complete', type: 'complete', scope: [...ids], wires: [['completed']] },
       // Node-RED tells a config node by its having no position.
-    ].map((node) => ({ z: TAB, ...(node.type !== 'obex-device' && { x: 0, y: 0 }), ...node })),
+    ].map((node) => ({ z: TAB, ...(!CONFIG_TYPES.includes(node.type) && { x: 0, y: 0 }), ...node })),
   ];
   await helper.load([...ours, catchNode, completeNode, ...modules], flow, credentials);
 

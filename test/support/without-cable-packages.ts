@@ -11,7 +11,7 @@ Module._resolveFilename = (name, ...rest) =>
 async function main() {
   const load = Module.createRequire(__filename);
   load('../../lib');
-  for (const type of Object.keys(manifest['node-red'].nodes)) load(`../../nodes/${type}`);
+  for (const type of Object.keys(manifest['node-red'].nodes)) load(`../../nodes/${type}/runtime`);
 
   const port = await freePort();
   const transports = ['serial', 'usb', 'tcp'];

@@ -1,13 +1,19 @@
 import { ObexError, toObexError } from '../../errors';
 import type { Link, Peer } from '../../link';
-import type { Attributes } from '../attributes';
-import { checkAuthOptions } from '../auth';
-import { Channel } from '../channel';
-import { checkPacketSize, connectFields, type ConnectInfo, isStrictPeer, readConnectInfo } from '../connect-info';
-import { type FolderPath, formatPath, resolvePath } from '../folder-path';
-import { guessType } from '../media-type';
-import { memorySink } from '../memory-sink';
-import { DEFAULT_MEMORY_LIMIT, holdingBody, type ObexObject } from '../object';
+import type { Attributes } from '../objects/attributes';
+import { checkAuthOptions } from '../session/auth';
+import { Channel } from '../channel/channel';
+import {
+  checkPacketSize,
+  connectFields,
+  type ConnectInfo,
+  isStrictPeer,
+  readConnectInfo,
+} from '../session/connect-info';
+import { type FolderPath, formatPath, resolvePath } from '../session/folder-path';
+import { guessType } from '../objects/media-type';
+import { memorySink } from '../objects/memory-sink';
+import { DEFAULT_MEMORY_LIMIT, holdingBody, type ObexObject } from '../objects/object';
 import { type Action, ACTIONS, FINAL, Opcode, SetPathFlag } from '../wire/codes';
 import { checkHeader, HeaderId, numberOf, optionalHeader } from '../wire/headers';
 import { aborted, type ConnectionState, Exchange, type Request } from './exchange';

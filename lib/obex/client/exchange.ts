@@ -1,10 +1,10 @@
 import { ObexError, toObexError } from '../../errors';
-import { fromHeaders } from '../attributes';
-import { answerChallenge, type AuthOptions, readChallenge } from '../auth';
-import type { Channel } from '../channel';
-import { Incoming } from '../incoming';
-import type { BodySink, ObexObject } from '../object';
-import { doesNotFit, Outgoing } from '../outgoing';
+import { fromHeaders } from '../objects/attributes';
+import { answerChallenge, type AuthOptions, readChallenge } from '../session/auth';
+import type { Channel } from '../channel/channel';
+import { Incoming } from '../objects/incoming';
+import type { BodySink, ObexObject } from '../objects/object';
+import { doesNotFit, Outgoing } from '../objects/outgoing';
 import { byteLength } from '../wire/byte-queue';
 import { FINAL, isSuccess, Opcode, ResponseCode } from '../wire/codes';
 import { type Header, HeaderId, optionalHeader } from '../wire/headers';

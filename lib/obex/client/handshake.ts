@@ -1,7 +1,7 @@
-import { toHeaders } from '../attributes';
-import { answerChallenge, type AuthOptions, OwnChallenge, readChallenge, unauthorized } from '../auth';
-import type { Channel } from '../channel';
-import { doesNotFit } from '../outgoing';
+import { toHeaders } from '../objects/attributes';
+import { answerChallenge, type AuthOptions, OwnChallenge, readChallenge, unauthorized } from '../session/auth';
+import type { Channel } from '../channel/channel';
+import { doesNotFit } from '../objects/outgoing';
 import { FINAL, isSuccess, Opcode, ResponseCode } from '../wire/codes';
 import { type Header, HeaderId, optionalHeader } from '../wire/headers';
 import { identityBytes } from '../wire/identity';

@@ -1,6 +1,6 @@
-import type { Attributes, HeaderMask } from '../attributes';
-import type { AuthOptions } from '../auth';
-import type { BodySink, Progress } from '../object';
+import type { Attributes, HeaderMask } from '../objects/attributes';
+import type { AuthOptions } from '../session/auth';
+import type { BodySink, Progress } from '../objects/object';
 import type { Identity } from '../wire/identity';
 
 /** Android keeps its answer back for up to 50 s while its user decides. */

@@ -1,7 +1,7 @@
 import { ObexError } from '../../errors';
-import { fromHeaders, toHeaders } from '../attributes';
-import type { Channel } from '../channel';
-import { Incoming } from '../incoming';
+import { fromHeaders, toHeaders } from '../objects/attributes';
+import type { Channel } from '../channel/channel';
+import { Incoming } from '../objects/incoming';
 import { describeResponse, isFinalResponse, isSuccess, type Operation, operationOf, ResponseCode } from '../wire/codes';
 import { describeHeader, type Header } from '../wire/headers';
 import { isFinal, type Packet } from '../wire/packet';

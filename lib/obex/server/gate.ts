@@ -1,6 +1,13 @@
 import { randomInt } from 'node:crypto';
 import { ObexError } from '../../errors';
-import { answerChallenge, hasAnswer, OwnChallenge, type PeerChallenge, readChallenge, unauthorized } from '../auth';
+import {
+  answerChallenge,
+  hasAnswer,
+  OwnChallenge,
+  type PeerChallenge,
+  readChallenge,
+  unauthorized,
+} from '../session/auth';
 import { ResponseCode } from '../wire/codes';
 import { allBytesOf, type Header, HeaderId, numberOf } from '../wire/headers';
 import { identityBytes, identityText } from '../wire/identity';

@@ -1,9 +1,9 @@
 import { ObexError } from '../../errors';
 import type { Peer } from '../../link';
-import type { Attributes, HeaderMask } from '../attributes';
-import type { AuthOptions } from '../auth';
-import type { ConnectInfo } from '../connect-info';
-import type { BodySink, ObexObject, Progress } from '../object';
+import type { Attributes, HeaderMask } from '../objects/attributes';
+import type { AuthOptions } from '../session/auth';
+import type { ConnectInfo } from '../session/connect-info';
+import type { BodySink, ObexObject, Progress } from '../objects/object';
 import type { Action, Operation } from '../wire/codes';
 import type { Header } from '../wire/headers';
 import type { Identity } from '../wire/identity';

@@ -1,6 +1,6 @@
 import { ObexError } from '../../errors';
-import { holdingBody, type ObexObject } from '../object';
-import { Outgoing } from '../outgoing';
+import { holdingBody, type ObexObject } from '../objects/object';
+import { Outgoing } from '../objects/outgoing';
 import { isSuccess, ResponseCode } from '../wire/codes';
 import { type Conversation, notImplemented, responseCodeOf } from './conversation';
 import type { Answer, Reply, ServerHandlers } from './options';

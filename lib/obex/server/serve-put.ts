@@ -1,4 +1,4 @@
-import type { BodySink } from '../object';
+import type { BodySink } from '../objects/object';
 import { HeaderId } from '../wire/headers';
 import { isFinal, type Packet } from '../wire/packet';
 import { type Conversation, notImplemented } from './conversation';

@@ -1,8 +1,8 @@
 import { settlesWithin } from '../../deadline';
 import { ObexError } from '../../errors';
 import type { Link } from '../../link';
-import { checkAuthOptions } from '../auth';
-import { checkPacketSize } from '../connect-info';
+import { checkAuthOptions } from '../session/auth';
+import { checkPacketSize } from '../session/connect-info';
 import { ResponseCode } from '../wire/codes';
 import { DEFAULT_MAX_CONNECTIONS, type ServerConnection, type ServerHandlers, type ServerOptions } from './options';
 import { Session } from './session';

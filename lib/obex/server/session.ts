@@ -1,9 +1,9 @@
 import { ObexError, toObexError } from '../../errors';
 import type { Link, Peer } from '../../link';
-import { unauthorized } from '../auth';
-import { Channel } from '../channel';
-import { connectFields, type ConnectInfo, isStrictPeer, readConnectInfo } from '../connect-info';
-import { type FolderPath, formatPath, resolvePath } from '../folder-path';
+import { unauthorized } from '../session/auth';
+import { Channel } from '../channel/channel';
+import { connectFields, type ConnectInfo, isStrictPeer, readConnectInfo } from '../session/connect-info';
+import { type FolderPath, formatPath, resolvePath } from '../session/folder-path';
 import { ACTIONS, hex, type Operation, operationOf, ResponseCode, SetPathFlag } from '../wire/codes';
 import { HeaderId, numberOf, optionalHeader, textOf } from '../wire/headers';
 import { isFinal, type Packet } from '../wire/packet';

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
-import { fromHeaders, toHeaders } from '../../../lib/obex/attributes';
-import { guessType } from '../../../lib/obex/media-type';
+import { fromHeaders, toHeaders } from '../../../lib/obex/objects/attributes';
+import { guessType } from '../../../lib/obex/objects/media-type';
 import { parseTime } from '../../../lib/obex/wire/time';
 
 const ALL = {

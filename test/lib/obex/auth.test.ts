@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { createHash } from 'node:crypto';
 import { Readable } from 'node:stream';
-import { digest } from '../../../lib/obex/auth';
+import { digest } from '../../../lib/obex/session/auth';
 import { seededBytes } from '../../support/files';
 import { libraryClient, libraryServer } from '../../support/library';
 import { until } from '../../support/wait';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { availableParallelism } from 'node:os';
 import { mock } from 'node:test';
-import { BusyPoll } from '../../../lib/obex/busy-poll';
+import { BusyPoll } from '../../../lib/obex/channel/busy-poll';
 
 describe('BusyPoll', () => {
   afterEach(() => mock.restoreAll());

@@ -5,7 +5,7 @@ import { once } from 'node:events';
 import net from 'node:net';
 import { Readable } from 'node:stream';
 import { getDefaultCard, listFolder, ObexClient, pushObject } from '../../../lib';
-import { Device } from '../../../lib/gateway/device';
+import { Device } from '../../../lib/gateway/client/device';
 import { DEFAULT_CLIENT_TIMEOUT_MS } from '../../../lib/obex/client/options';
 import { seededBytes } from '../../support/files';
 import { libraryClient, libraryServer } from '../../support/library';

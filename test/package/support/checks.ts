@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import manifest from '../../../package.json';
+import { textsOf } from '../../../scripts/node-files.mjs';
 import { adaptExample, EXAMPLES, readExample, tcp } from '../../support/examples';
 import { freePort, waitForPort } from '../../support/ports';
 import { until } from '../../support/wait';
@@ -42,7 +43,7 @@ export async function assertServed(nodeRed) {
     const html = await get(nodeRed, `nodes/${PACK}/${type}`, 'text/html');
     assert.ok(html.includes(`data-template-name="${type}"`), `the form of ${type}`);
     assert.ok(html.includes(`data-help-name="${type}"`), `the help of ${type}`);
-    assert.deepEqual(texts[`${PACK}/${type}`], JSON.parse(source(`locales/en-US/${type}.json`)));
+    assert.deepEqual(texts[`${PACK}/${type}`], textsOf(type, sources));
     for (const [, resource] of html.matchAll(/(?:src|href)="(resources\/[^"]+)"/g)) resources.add(resource);
   }
   assert.ok(resources.size > 0);

@@ -1,5 +1,5 @@
 import { ObexClient } from '../../../../../lib/obex/client/client';
-import { memorySink } from '../../../../../lib/obex/memory-sink';
+import { memorySink } from '../../../../../lib/obex/objects/memory-sink';
 import { ObexServer } from '../../../../../lib/obex/server/server';
 import { room } from './links';
 

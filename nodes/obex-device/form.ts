@@ -1,0 +1,42 @@
+import { SERVICES } from '../../lib/services';
+import { between, checkbox, choice, number, text } from '../../editor/form/controls';
+import type { Check, NodeSpec } from '../../editor/form/spec';
+import { is } from '../../editor/support/values';
+import { testConnection } from '../../editor/tools/test-connection';
+import { packetSize, passwordFields, seconds } from '../../editor/fields/common';
+import { linkFields, placeName } from '../../editor/links';
+
+const link = linkFields('client', ['tcp', 'bluetooth', 'usb', 'serial', 'irda']);
+
+/** Only an open form knows whether there is a password. */
+const hasPassword: Check = (verify, { password }, say) =>
+  verify === 'true' && password === '' ? say('password') : undefined;
+
+export const form: NodeSpec = {
+  type: 'obex-device',
+  fields: [
+    ...link.main,
+    choice('service', SERVICES, { icon: 'cubes' }),
+    text('target', { textKey: 'customTarget', icon: 'bullseye', when: is('service', 'custom') }),
+  ],
+  extra: testConnection,
+  sections: [
+    { name: 'password', fields: passwordFields(checkbox('verifyPeer', false, { check: hasPassword })) },
+    {
+      name: 'advanced',
+      fields: [
+        ...link.advanced,
+        seconds('timeout'),
+        seconds('idleTimeout', {}, 0),
+        number('queueLimit', between(1, 1_000_000)),
+        packetSize,
+        text('target'),
+        text('who'),
+        text('description'),
+        checkbox('srm', true),
+        checkbox('sendConnectionId', true),
+      ],
+    },
+  ],
+  label: (values, texts) => ['place', { place: placeName(values, texts) }],
+};

@@ -1,0 +1,36 @@
+import type { Settings } from '../../lib/settings';
+import { between, checkbox, choice, number } from '../../editor/form/controls';
+import type { NodeSpec } from '../../editor/form/spec';
+import { textOf } from '../../editor/support/values';
+import { isPushDevice } from '../../editor/tools/browse';
+import { charset, deviceChoice, deviceFromMessage, deviceName } from '../../editor/fields/common';
+
+const BOOKS = ['pb', 'fav', 'spd', 'ich', 'och', 'mch', 'cch', 'sim/pb', 'sim/ich', 'sim/och', 'sim/mch', 'sim/cch'];
+const MAX_ENTRIES = 65535;
+
+const serviceHint = (values: Settings): string | undefined => (isPushDevice(values) ? 'push' : undefined);
+
+export const form: NodeSpec = {
+  type: 'obex-phonebook',
+  fields: [
+    { ...deviceChoice, hint: serviceHint },
+    choice('book', ['', ...BOOKS], { icon: 'address-book-o' }),
+    checkbox('photos', true),
+  ],
+  sections: [
+    {
+      name: 'advanced',
+      fields: [
+        number('offset', between(0, MAX_ENTRIES)),
+        number('limit', between(0, MAX_ENTRIES)),
+        number('pageSize', between(1, MAX_ENTRIES)),
+        charset,
+        deviceFromMessage,
+      ],
+    },
+  ],
+  label(values, texts) {
+    const book = textOf(values.book) || 'pb';
+    return ['book', { book: texts.find(`field.book.options.${book}`) ?? book, ...deviceName(values, texts) }];
+  },
+};

@@ -1,0 +1,56 @@
+import { between, checkbox, choice, lines, list, number, size, text } from '../../editor/form/controls';
+import type { NodeSpec } from '../../editor/form/spec';
+import { is, textOf } from '../../editor/support/values';
+import { headerMask, packetSize, passwordFields, seconds } from '../../editor/fields/common';
+import { linkFields, placeName } from '../../editor/links';
+import { flowReplies, inFolder, storeFields, storeSections } from './form-store';
+
+const link = linkFields('server', ['tcp', 'bluetooth', 'serial', 'irda']);
+
+export const form: NodeSpec = {
+  type: 'obex-server-in',
+  fields: [
+    ...link.main,
+    choice('service', ['push', 'file-transfer', 'custom'], {
+      icon: 'cubes',
+      hint: ({ service, store, reply }) =>
+        service === 'file-transfer' && store === 'memory' && reply === 'auto' ? 'noFolder' : textOf(service),
+    }),
+    text('who', { textKey: 'customWho', icon: 'bullseye', when: is('service', 'custom') }),
+    ...storeFields,
+  ],
+  sections: [
+    ...storeSections,
+    {
+      name: 'limits',
+      fields: [
+        size('maxSize', { textKey: 'maxStoredSize', when: inFolder }, 'GiB'),
+        size('maxSize'),
+        list('acceptNames'),
+        list('refuseNames'),
+        number('maxConnections', between(1, 65535)),
+        seconds('timeout'),
+        seconds('replyTimeout', { when: flowReplies }),
+      ],
+    },
+    { name: 'password', fields: passwordFields() },
+    {
+      name: 'advanced',
+      fields: [
+        ...link.advanced,
+        lines('card', 4),
+        text('who'),
+        choice('targetChecking', ['if-present', 'always', 'none']),
+        packetSize,
+        headerMask(),
+        checkbox('srm', true),
+        checkbox('requireConnectionId', true),
+      ],
+    },
+  ],
+  label: (values, texts) => [
+    values.service === 'file-transfer' ? 'share' : 'receive',
+    { place: placeName(values, texts) },
+  ],
+  outputLabel: ({ reply, store }) => (reply === 'flow' ? 'request' : textOf(store)),
+};

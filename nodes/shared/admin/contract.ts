@@ -1,0 +1,53 @@
+// What the editor and the admin routes say to each other.
+import type { ErrorCode } from '../../../lib/errors';
+import type { Peer } from '../../../lib/link';
+import type { Findings } from '../../../lib/mail/input';
+import type { Settings } from '../../../lib/settings';
+import type { DiscoveredDevice } from '../../../lib/transports/transport';
+
+/** A node as it stands in the editor, which may differ from what is deployed. */
+export interface DeviceRequest {
+  id: string;
+  /** Its flow, if it has one. */
+  z?: string;
+  settings: Settings;
+  /** One that is left out is taken from the deployed node. */
+  credentials: Settings;
+}
+
+interface PasswordNotice {
+  /** The stored password was not used, because the settings lead to another peer than the deployed ones. */
+  passwordWithheld?: boolean;
+}
+
+export interface Failure extends PasswordNotice {
+  code: ErrorCode;
+  message: string;
+}
+
+export interface Greeting extends PasswordNotice {
+  peer: Peer;
+  version?: string;
+  packetSize?: number;
+  who?: string;
+  description?: string;
+  connectionId?: number;
+}
+
+export interface Listing {
+  folder: string;
+  entries: { name: string; kind: 'file' | 'folder'; size?: number }[];
+  leftOut: number;
+}
+
+export interface Preview extends Findings {
+  leftOut: number;
+}
+
+/** Each takes a POST of JSON. A failure is status 400 with `{ failure }`. */
+export interface Routes {
+  'obex/search': { request: Omit<DeviceRequest, 'credentials'>; reply: { devices: DiscoveredDevice[] } };
+  'obex/test': { request: DeviceRequest; reply: Greeting };
+  'obex/list': { request: DeviceRequest & { folder: string }; reply: Listing };
+  'address-parser/preview': { request: { settings: Settings; text: string }; reply: Preview };
+}

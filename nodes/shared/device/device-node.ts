@@ -1,0 +1,100 @@
+import type { Node, NodeAPI } from 'node-red';
+import { ObexError } from '../../../lib/errors';
+import type { Device } from '../../../lib/gateway/client/device';
+import type { DevicePool } from '../../../lib/gateway/client/device-pool';
+import type { ObexClient } from '../../../lib/obex/client/client';
+import { booleanSetting, choiceSetting, textSetting } from '../../../lib/settings';
+import { asText, badInput, isRecord, obexOf, withObex } from '../message/message';
+import { defineInputNode, type Message, type NodeContext, type Output } from '../base/node';
+
+/** An `obex-device` node. It has no pool if one of its settings is wrong. */
+export interface DeviceConfigNode extends Node {
+  pool?: DevicePool;
+  failure?: ObexError;
+}
+
+/** What a node has while it holds its device for one message. */
+export interface Turn extends NodeContext {
+  msg: Message;
+  device: Device;
+  /** Give it to each operation. It aborts on request, and when the node is stopped. */
+  signal: AbortSignal;
+  /** Connects, unless it is connected. */
+  open: () => Promise<ObexClient>;
+  /** Connects, and moves to `folder`, taken from the root. */
+  openAt: (folder: unknown, options?: { create?: boolean }) => Promise<ObexClient>;
+}
+
+/** Push devices that a setpath node has shown to have folders. Others get no SETPATH, since Android refuses it. */
+export const pushDevicesWithFolders = new WeakSet<Device>();
+
+export function poolOf({ RED, config }: NodeContext): DevicePool {
+  const deviceNode = RED.nodes.getNode(textSetting(config, 'device') ?? '') as DeviceConfigNode | null;
+  if (deviceNode?.pool) return deviceNode.pool;
+  throw deviceNode?.failure ?? new ObexError('OBEX_BAD_SETTING', 'This node has no device. Open it and choose one.');
+}
+
+/** The node's device, or the one in `msg.obex.device` where the node allows that. */
+export function deviceFor(context: NodeContext, msg: Message): Device {
+  const pool = poolOf(context);
+  const { device: choice } = obexOf(msg);
+  if (choice === undefined || !booleanSetting(context.config, 'deviceFromMessage')) return pool.main;
+  if (!isRecord(choice)) throw badInput('msg.obex.device must hold link fields, such as { "host": "pump-3" }.');
+  return pool.choose(isRecord(choice.link) ? choice.link : choice);
+}
+
+/** Performs the node's action, else the one in `msg.obex.action`, else the first. */
+export async function withAction<Action extends string>(
+  { config }: NodeContext,
+  msg: Message,
+  actions: readonly [Action, ...Action[]],
+  perform: (action: Action) => Promise<Message>,
+): Promise<Message> {
+  const own = choiceSetting(config, 'action', actions);
+  const asked = own ?? asText(obexOf(msg).action, 'action') ?? actions[0];
+  const action = actions.find((known) => known === asked);
+  if (!action) throw badInput(`msg.obex.action must be one of ${actions.join(', ')}, not ${JSON.stringify(asked)}.`);
+  const result = await perform(action);
+  // Left in the message, a delete would turn the next node's send into a delete too.
+  return own || obexOf(msg).action === undefined ? result : withObex(result, { action: undefined });
+}
+
+export function rootedPath(folder: unknown): string {
+  return `/${asText(folder, 'folder') ?? ''}`;
+}
+
+/** Runs `operate` for each message, in its turn at the device. */
+export function takeTurns<Result>(
+  context: NodeContext,
+  operate: (turn: Turn) => Promise<Result>,
+): (msg: Message) => Promise<Result> {
+  const { RED, node, config, status } = context;
+  const stopped = new AbortController();
+  node.on('close', () => stopped.abort(new ObexError('OBEX_CLOSED', 'The flow was stopped before this was done.')));
+  return (msg) => {
+    const device = deviceFor(context, msg);
+    return device.run((connect, signal) => {
+      const open = (): Promise<ObexClient> => {
+        if (device.state !== 'connected') status.waiting('connecting');
+        return connect();
+      };
+      const openAt: Turn['openAt'] = async (folder, options) => {
+        const path = rootedPath(folder);
+        const client = await open();
+        const hasFolders = device.service !== 'push' || pushDevicesWithFolders.has(device);
+        if (hasFolders && (path !== '/' || client.folder !== '/'))
+          await client.changeFolder(path, { ...options, signal });
+        return client;
+      };
+      return operate({ RED, node, config, status, msg, device, signal, open, openAt });
+    }, stopped.signal);
+  };
+}
+
+/** Registers a node that works with a device. Queueing, connecting and errors are handled here. */
+export function deviceNode(type: string, operate: (turn: Turn) => Promise<Output>): (RED: NodeAPI) => void {
+  return defineInputNode(type, (context) => {
+    poolOf(context);
+    return takeTurns(context, operate);
+  });
+}

@@ -1,0 +1,11 @@
+import { blank } from './kinds';
+
+export default {
+  'obex-device': blank('address channel adapter'),
+  'obex-server-in': {
+    ...blank('channel adapter allowedAddresses pairingWindow'),
+    allow: 'paired',
+    discoverable: false,
+  },
+  'obex-discover': blank('transport adapter scanTime'),
+};

@@ -1,0 +1,5 @@
+import { blank } from './kinds';
+
+export default {
+  'obex-server-in': { ...blank('folder'), store: 'memory' },
+};

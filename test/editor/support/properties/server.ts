@@ -1,0 +1,10 @@
+import { blank, PEER, typed } from './kinds';
+
+export default {
+  'obex-server-in': {
+    ...PEER,
+    ...blank('replyTimeout maxSize acceptNames refuseNames card headerMask maxConnections'),
+    ...{ reply: 'auto', askFirst: false, targetChecking: 'if-present', requireConnectionId: true },
+  },
+  'obex-server-out': typed('code description headers appParams'),
+};
