@@ -17,6 +17,7 @@ export type ErrorCode =
   | 'OBEX_PERMISSION'
   | 'OBEX_IN_USE'
   | 'OBEX_HANDSHAKE'
+  | 'OBEX_TLS'
   // Talking over it
   | 'OBEX_LINK_LOST'
   | 'OBEX_TIMEOUT'

@@ -9,7 +9,7 @@ function propertyDefinitions(fields: Field[], texts: Texts): Record<string, obje
   for (const field of fields.filter((field) => !isCredential(field))) {
     for (const [name, value] of Object.entries(defaultsOf(field))) {
       definitions[name] = {
-        value,
+        value: name === field.name ? (field.fresh ?? value) : value,
         // Node-RED takes a reason only from a validator that declares both parameters.
         // eslint-disable-next-line @typescript-eslint/no-unused-vars
         validate(this: EditorNode, _value: unknown, _options: unknown) {

@@ -41,8 +41,10 @@ export interface Field {
   /** The saved property. Several fields may share one, under different conditions. */
   name: string;
   draw: (slot: Slot) => void;
-  /** Its default. Importing may give it to a node that lacks the property, so it must act as a blank does. */
+  /** What the runtime makes of a blank or absent property. */
   initial?: unknown;
+  /** What a new node is given, where that is better than `initial`. Saved flows keep their behaviour. */
+  fresh?: unknown;
   /** The default of `<name>Type`, for a value that may come from the message, a context or the environment. */
   initialType?: string;
   /** Where it is not saved as a plain property. */
