@@ -3,7 +3,18 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-const LAYERS = ['gateway', 'profiles', 'storage', 'obex', 'transports', 'mail', 'vcard', 'text'];
+const LAYERS = [
+  'gateway',
+  'profiles',
+  'storage',
+  'obex',
+  'transports',
+  'messages',
+  'contacts',
+  'mail',
+  'vcard',
+  'text',
+];
 
 /** Lets `files` import only the layers in `allowed`, as the table in docs/architecture.md says. */
 function layer(files, allowed) {
@@ -50,7 +61,8 @@ export default defineConfig(
   layer('lib/*.ts', []),
   layer('lib/index.ts', LAYERS),
   layer('lib/gateway/**', LAYERS),
-  layer('lib/profiles/**', ['obex', 'storage', 'vcard', 'text']),
+  layer('lib/profiles/**', ['obex', 'storage', 'messages', 'vcard', 'text']),
+  layer('lib/{messages,contacts}/**', ['mail', 'vcard', 'text']),
   layer('lib/storage/**', ['obex']),
   layer('lib/{obex,text}/**', []),
   layer('lib/{transports,mail,vcard}/**', ['text']),
