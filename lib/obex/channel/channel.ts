@@ -1,7 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { messageOf, ObexError } from '../../errors';
 import type { Link } from '../../link';
-import { BusyPoll } from './busy-poll';
 import { NoiseFilter } from './noise-filter';
 import { PacketWriter } from './packet-writer';
 import { ByteQueue } from '../wire/byte-queue';
@@ -25,7 +24,6 @@ export class Channel {
   packetsReceived = 0;
   readonly #queue = new ByteQueue();
   readonly #writer: PacketWriter;
-  readonly #busyPoll = new BusyPoll();
   readonly #filter?: NoiseFilter;
   readonly #down = new AbortController();
   readonly #silence: NodeJS.Timeout;
@@ -107,7 +105,6 @@ export class Channel {
   send(packet: Packet, more = false): void {
     if (this.#closing) return;
     this.#writer.write(packet, more);
-    if (!more && this.link.copiesWrites) this.#busyPoll.begin();
   }
 
   /** While streaming: waits until the link can take more, or the peer has something to say. */
@@ -171,9 +168,7 @@ export class Channel {
     if (this.#closing) return;
     this.#queue.push(chunk);
     if (this.#queue.length > READ_AHEAD) this.link.stream.pause();
-    if (!this.hasPacket) return;
-    this.#busyPoll.end();
-    this.#wake?.();
+    if (this.hasPacket) this.#wake?.();
   }
 
   #onSilence(): void {
