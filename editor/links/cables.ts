@@ -1,6 +1,6 @@
 import type { Settings } from '../../lib/settings';
-import { DONGLES, SPEEDS } from '../../lib/transports/irda/dongles';
-import { HANDSHAKES } from '../../lib/transports/serial/dialects';
+import { DONGLES, SPEEDS } from '../../lib/transports/irda/line/dongles';
+import { HANDSHAKES } from '../../lib/transports/serial/handshake/dialects';
 import { between, checkbox, choice, matching, number, text } from '../form/controls';
 import type { Check, Field } from '../form/spec';
 import { textOf } from '../support/values';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { readdirSync, readFileSync, realpathSync } from 'node:fs';
 import path from 'node:path';
-import { openPort } from '../../lib/transports/serial/port';
+import { openPort } from '../../lib/transports/serial/port/port';
 import { scratchFolder, seededBytes } from '../support/files';
 import { startFlow, stopFlow } from '../support/flows';
 import { ptyPair } from '../support/pty';

@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { openPort } from '../../lib/transports/serial/port';
+import { openPort } from '../../lib/transports/serial/port/port';
 import { seededBytes } from '../support/files';
 import { ptyPair } from '../support/pty';
 import { until } from '../support/wait';

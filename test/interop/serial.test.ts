@@ -5,7 +5,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import net from 'node:net';
 import path from 'node:path';
 import { promisify } from 'node:util';
-import { openPort } from '../../lib/transports/serial/port';
+import { openPort } from '../../lib/transports/serial/port/port';
 import { scratchFolder, seededBytes } from '../support/files';
 import { startFlow, stopFlow } from '../support/flows';
 import { PHONES, scriptedModem } from '../support/modem';

@@ -1,6 +1,6 @@
 import { randomInt } from 'node:crypto';
 import { realpath } from 'node:fs/promises';
-import { openPort } from '../serial/port';
+import { openPort } from '../serial/port/port';
 import type { Transport } from '../transport';
 import { systemClock } from './clock';
 import { irdaTransport } from './transport';

@@ -1,7 +1,7 @@
 import { hostname } from 'node:os';
 import { ObexError } from '../../errors';
 import { badSetting, choiceSetting, integerSetting, numberSetting, type Settings, textSetting } from '../../settings';
-import { type DongleName, DONGLES, SPEEDS } from './dongles';
+import { type DongleName, DONGLES, SPEEDS } from './line/dongles';
 
 /** The inbox goes by both names. Windows uses the second. */
 export const OBEX_CLASSES = ['OBEX', 'OBEX:IrXfer'];

@@ -1,15 +1,15 @@
 import type { Transport } from '../transport';
-import { dial, survey } from './client';
+import { dial, survey } from './station/procedures';
 import { irdaOptions } from './options';
-import { type Environment, Stations } from './stations';
+import { type Environment, Leases } from './station/leases';
 
 export function irdaTransport(environment: Environment): Required<Transport> {
-  const stations = new Stations(environment);
+  const leases = new Leases(environment);
   return {
     async connect(settings, { signal }) {
       const options = irdaOptions(settings);
       signal.throwIfAborted();
-      const { station, release } = await stations.lease(options);
+      const { station, release } = await leases.take(options);
       try {
         return await station.inTurn(options, signal, () => dial(station, options, signal, release));
       } catch (error) {
@@ -20,7 +20,7 @@ export function irdaTransport(environment: Environment): Required<Transport> {
 
     async listen(settings, { onLink, onDown }) {
       const options = irdaOptions(settings);
-      const lease = await stations.lease(options);
+      const lease = await leases.take(options);
       try {
         const remove = lease.station.directory.add({
           classes: options.classes,
@@ -44,7 +44,7 @@ export function irdaTransport(environment: Environment): Required<Transport> {
     async discover(settings, { signal }) {
       const options = irdaOptions(settings);
       signal.throwIfAborted();
-      const { station, release } = await stations.lease(options);
+      const { station, release } = await leases.take(options);
       try {
         return await station.inTurn(options, signal, () => survey(station, options, signal));
       } finally {

@@ -1,9 +1,9 @@
 import type { Transport } from '../transport';
-import { listPorts } from './discover';
-import { PhoneModes } from './handshake';
+import { listPorts } from './port/list';
+import { PhoneModes } from './handshake/phone-modes';
 import { borrowPort } from './link';
 import { listenOn } from './listener';
-import { openPort, type Port } from './port';
+import { openPort, type Port } from './port/port';
 import { handshakeSetting, type LineSettings, lineSettings } from './settings';
 
 export const serial: Transport = {

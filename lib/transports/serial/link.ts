@@ -2,7 +2,7 @@ import { Duplex } from 'node:stream';
 import { finished } from 'node:stream/promises';
 import type { Link } from '../../link';
 import { settlesWithin } from '../../deadline';
-import type { PortOptions } from './port';
+import type { PortOptions } from './port/port';
 
 const FLUSH_MS = 2000;
 const BITS_PER_BYTE = 10;

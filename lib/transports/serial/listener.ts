@@ -3,7 +3,7 @@ import { toObexError } from '../../errors';
 import type { Link } from '../../link';
 import type { Listener, ListenOptions } from '../transport';
 import { borrowPort } from './link';
-import type { PortOptions } from './port';
+import type { PortOptions } from './port/port';
 
 /** Serves one link after another on an open port. A line does not announce a peer, so each link starts with its first bytes. */
 export function listenOn(

@@ -1,7 +1,7 @@
 import { ObexError } from '../../errors';
 import { booleanSetting, choiceSetting, integerSetting, type Settings, textSetting } from '../../settings';
-import { type Handshake, HANDSHAKES } from './dialects';
-import type { ModemLines, PortOptions } from './port';
+import { type Handshake, HANDSHAKES } from './handshake/dialects';
+import type { ModemLines, PortOptions } from './port/port';
 
 const DEFAULT_BAUD = 115200;
 

@@ -1,7 +1,7 @@
 import type { ObexError } from '../../../errors';
 import { Timer } from '../clock';
 import { beamLost, brokeProtocol, silentAfterSetup } from '../failures';
-import { CONTENTION, type Medium } from '../medium';
+import { CONTENTION, type Medium } from '../line/medium';
 import { encodeFrame, type Frame, type OutgoingFrame } from './frame';
 import type { Terms } from './parameters';
 import { Window } from './window';

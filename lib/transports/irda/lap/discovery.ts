@@ -1,4 +1,4 @@
-import type { Medium } from '../medium';
+import type { Medium } from '../line/medium';
 import { BROADCAST, encodeFrame, encodeXid, EVERY_DEVICE, LAST_SLOT, type Xid } from './frame';
 
 const SLOTS = 6;

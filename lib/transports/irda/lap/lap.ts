@@ -1,6 +1,6 @@
 import { within } from '../clock';
 import { mediumBusy, noAnswer, turnedDown } from '../failures';
-import { CONTENTION, type Medium } from '../medium';
+import { CONTENTION, type Medium } from '../line/medium';
 import type { LapConnection } from './connection';
 import { Discovery, type Sighting } from './discovery';
 import { BROADCAST, decodeAddressed, decodeFrame, decodeXid, encodeAddressed, encodeFrame } from './frame';

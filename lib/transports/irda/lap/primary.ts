@@ -1,5 +1,5 @@
 import { brokeProtocol } from '../failures';
-import type { Medium } from '../medium';
+import type { Medium } from '../line/medium';
 import { LapConnection, type TurnFrame } from './connection';
 import type { Frame } from './frame';
 import type { Terms } from './parameters';

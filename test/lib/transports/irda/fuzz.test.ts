@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
-import { decodeDeviceInfo } from '../../../../lib/transports/irda/device-info';
-import { decodeQuery, decodeResult } from '../../../../lib/transports/irda/ias-message';
+import { decodeDeviceInfo } from '../../../../lib/transports/irda/lmp/device-info';
+import { decodeQuery, decodeResult } from '../../../../lib/transports/irda/ias/message';
 import { decodeXid, encodeFrame } from '../../../../lib/transports/irda/lap/frame';
 import { decodeOffer, negotiate } from '../../../../lib/transports/irda/lap/parameters';
-import { decodeLmp } from '../../../../lib/transports/irda/lmp-frame';
-import { Unwrapper, wrap } from '../../../../lib/transports/irda/sir';
+import { decodeLmp } from '../../../../lib/transports/irda/lmp/frame';
+import { Unwrapper, wrap } from '../../../../lib/transports/irda/line/sir';
 import { seededBytes } from '../../../support/files';
 import { FUZZ_RUNS, mutations, seededRandom } from '../../../support/fuzz';
 import { linked, room } from './support/links';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
-import { decodeDeviceInfo } from '../../../../lib/transports/irda/device-info';
-import { decodeQuery, decodeResult } from '../../../../lib/transports/irda/ias-message';
+import { decodeDeviceInfo } from '../../../../lib/transports/irda/lmp/device-info';
+import { decodeQuery, decodeResult } from '../../../../lib/transports/irda/ias/message';
 import {
   decodeAddressed,
   decodeFrame,
@@ -11,10 +11,10 @@ import {
 } from '../../../../lib/transports/irda/lap/frame';
 import { decodeOffer, encodeOffer, negotiate } from '../../../../lib/transports/irda/lap/parameters';
 import { Secondary } from '../../../../lib/transports/irda/lap/secondary';
-import { Multiplexer } from '../../../../lib/transports/irda/lmp';
-import { decodeLmp, encodeLmp } from '../../../../lib/transports/irda/lmp-frame';
-import { Unwrapper, wrap } from '../../../../lib/transports/irda/sir';
-import { TinyTp } from '../../../../lib/transports/irda/tinytp';
+import { Multiplexer } from '../../../../lib/transports/irda/lmp/multiplexer';
+import { decodeLmp, encodeLmp } from '../../../../lib/transports/irda/lmp/frame';
+import { Unwrapper, wrap } from '../../../../lib/transports/irda/line/sir';
+import { TinyTp } from '../../../../lib/transports/irda/lmp/tinytp';
 import { sharedPath } from '../../../support/files';
 import { FakeClock } from './support/fake-clock';
 import { hex } from './support/scripted-peer';

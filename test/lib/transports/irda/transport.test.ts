@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { encodeFrame } from '../../../../lib/transports/irda/lap/frame';
-import { wrap } from '../../../../lib/transports/irda/sir';
+import { wrap } from '../../../../lib/transports/irda/line/sir';
 import { seededBytes } from '../../../support/files';
 import { linked, room } from './support/links';
 import { hex } from './support/scripted-peer';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { linuxPorts } from '../../../../lib/transports/serial/discover';
+import { linuxPorts } from '../../../../lib/transports/serial/port/list';
 import { scratchFolder } from '../../../support/files';
 
 describe("Linux's serial ports", () => {

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { mock } from 'node:test';
 import { ObexError } from '../../../../lib/errors';
-import { PhoneModes } from '../../../../lib/transports/serial/handshake';
+import { PhoneModes } from '../../../../lib/transports/serial/handshake/phone-modes';
 import { memoryCable, PHONES, scriptedModem } from '../../../support/modem';
 
 const turn = () => new Promise(setImmediate);

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { openFailure } from '../../../../lib/transports/serial/port-errors';
+import { openFailure } from '../../../../lib/transports/serial/port/errors';
 import { handshakeSetting, lineSettings } from '../../../../lib/transports/serial/settings';
 
 describe('serial settings', () => {

@@ -1,7 +1,7 @@
 import { EventEmitter } from 'node:events';
 import { ObexError } from '../../../../../lib/errors';
 import { decodeFrame } from '../../../../../lib/transports/irda/lap/frame';
-import { Unwrapper } from '../../../../../lib/transports/irda/sir';
+import { Unwrapper } from '../../../../../lib/transports/irda/line/sir';
 import { irdaTransport } from '../../../../../lib/transports/irda/transport';
 import { seededRandom } from '../../../../support/fuzz';
 import { FakeClock } from './fake-clock';

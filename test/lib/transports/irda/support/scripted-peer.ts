@@ -5,7 +5,7 @@ import {
   encodeFrame,
   encodeXid,
 } from '../../../../../lib/transports/irda/lap/frame';
-import { Unwrapper, wrap } from '../../../../../lib/transports/irda/sir';
+import { Unwrapper, wrap } from '../../../../../lib/transports/irda/line/sir';
 
 export const hex = (text) => Buffer.from(text.replaceAll(' ', ''), 'hex');
 

@@ -1,6 +1,6 @@
 import type { EventEmitter } from 'node:events';
 import { readSync, writeSync } from 'node:fs';
-import { systemCodeOf } from '../../errors';
+import { systemCodeOf } from '../../../errors';
 
 /** Reads and writes an open port, one of each at a time. Both reject once the port is closed or gone. */
 export interface PortIo {

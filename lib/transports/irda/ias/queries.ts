@@ -1,8 +1,8 @@
 // The Information Access Service: how a station learns which selector a service is at (IrLMP 1.1, section 4).
-import { hungUp } from './failures';
-import { decodeQuery, decodeResult, encodeQuery, encodeResult } from './ias-message';
-import type { IasQuery, IasResult, IasValue } from './ias-message';
-import type { Channel } from './lmp';
+import { hungUp } from '../failures';
+import { decodeQuery, decodeResult, encodeQuery, encodeResult } from './message';
+import type { IasQuery, IasResult, IasValue } from './message';
+import type { Channel } from '../lmp/multiplexer';
 
 export const IAS_SELECTOR = 0;
 export const SELECTOR_ATTRIBUTE = 'IrDA:TinyTP:LsapSel';

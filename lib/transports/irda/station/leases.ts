@@ -1,8 +1,8 @@
-import { ObexError } from '../../errors';
-import type { Clock } from './clock';
-import { DONGLES } from './dongles';
-import { CONTENTION, type Line, Medium } from './medium';
-import type { IrdaOptions } from './options';
+import { ObexError } from '../../../errors';
+import type { Clock } from '../clock';
+import { DONGLES } from '../line/dongles';
+import { CONTENTION, type Line, Medium } from '../line/medium';
+import type { IrdaOptions } from '../options';
 import { Station } from './station';
 
 /** All that the stack takes from outside. */
@@ -31,14 +31,14 @@ interface Entry {
 }
 
 /** Keeps one station for each port. */
-export class Stations {
+export class Leases {
   readonly #open = new Map<string, Entry>();
   /** Opening is one at a time for each port, and waits for the last station there to close. */
   readonly #opening = new Map<string, Promise<unknown>>();
 
   constructor(private readonly environment: Environment) {}
 
-  async lease(options: IrdaOptions): Promise<Lease> {
+  async take(options: IrdaOptions): Promise<Lease> {
     const port = await this.environment.identify(options.path);
     const join = (): Promise<Lease> => this.#join(port, options);
     const lease = (this.#opening.get(port) ?? Promise.resolve()).then(join, join);

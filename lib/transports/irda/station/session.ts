@@ -1,16 +1,16 @@
-import type { Link, Peer } from '../../link';
-import { type Clock, within } from './clock';
-import { decodeDeviceInfo, type DeviceInfo } from './device-info';
-import { hungUp, noAnswer, noService, turnedDown } from './failures';
-import { askIas, IAS_SELECTOR, SELECTOR_ATTRIBUTE } from './ias';
-import type { IasQuery, IasValue } from './ias-message';
-import type { LapConnection } from './lap/connection';
-import type { Sighting } from './lap/discovery';
-import { FRAME_OVERHEAD, type Terms } from './lap/parameters';
-import { type Channel, type ChannelService, Multiplexer } from './lmp';
-import { LAST_SELECTOR, LMP_HEADER_SIZE } from './lmp-frame';
-import { airtime } from './medium';
-import { TINYTP_GREETING, TINYTP_HEADER_SIZE, TinyTp } from './tinytp';
+import type { Link, Peer } from '../../../link';
+import { type Clock, within } from '../clock';
+import { decodeDeviceInfo, type DeviceInfo } from '../lmp/device-info';
+import { hungUp, noAnswer, noService, turnedDown } from '../failures';
+import { askIas, IAS_SELECTOR, SELECTOR_ATTRIBUTE } from '../ias/queries';
+import type { IasQuery, IasValue } from '../ias/message';
+import type { LapConnection } from '../lap/connection';
+import type { Sighting } from '../lap/discovery';
+import { FRAME_OVERHEAD, type Terms } from '../lap/parameters';
+import { type Channel, type ChannelService, Multiplexer } from '../lmp/multiplexer';
+import { LAST_SELECTOR, LMP_HEADER_SIZE } from '../lmp/frame';
+import { airtime } from '../line/medium';
+import { TINYTP_GREETING, TINYTP_HEADER_SIZE, TinyTp } from '../lmp/tinytp';
 
 /** Longer than a blocked beam is put up with, so that the more telling error comes first. */
 const ANSWER_MS = 15_000;

@@ -1,7 +1,7 @@
-import { ObexError } from '../../errors';
-import { DEVICE_NAME, SELECTOR_ATTRIBUTE } from './ias';
-import type { IasQuery, IasResult } from './ias-message';
-import { FIRST_CLIENT_SELECTOR } from './lmp';
+import { ObexError } from '../../../errors';
+import { DEVICE_NAME, SELECTOR_ATTRIBUTE } from './queries';
+import type { IasQuery, IasResult } from './message';
+import { FIRST_CLIENT_SELECTOR } from '../lmp/multiplexer';
 
 /** IrLMP version 1, with none of the optional IAS operations or multiplexer modes. */
 const IRLMP_SUPPORT = Buffer.of(1, 0, 0);

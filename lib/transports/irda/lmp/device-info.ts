@@ -1,5 +1,5 @@
 // How a device describes itself: hints and a nickname in discovery (IrLMP 1.1, 3.4.1), and text in IAS (4.3.3.2.4).
-import { decodeText } from '../../text/charset';
+import { decodeText } from '../../../text/charset';
 
 const MORE_HINTS = 0x80;
 const COMPUTER_HINT = 0x04;

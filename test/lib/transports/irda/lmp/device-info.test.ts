@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
-import { decodeDeviceInfo, encodeDeviceInfo } from '../../../../lib/transports/irda/device-info';
-import { hex } from './support/scripted-peer';
+import { decodeDeviceInfo, encodeDeviceInfo } from '../../../../../lib/transports/irda/lmp/device-info';
+import { hex } from '../support/scripted-peer';
 
 describe('IrDA device information', () => {
   it('says that we are a computer with OBEX', () => {

@@ -1,7 +1,7 @@
 import type { Duplex } from 'node:stream';
-import { ObexError } from '../../errors';
+import { ObexError } from '../../../errors';
 import { type Dialect, DIALECTS, type Vendor } from './dialects';
-import { Dialogue } from './dialogue';
+import { Conversation } from './conversation';
 import { type Mode, Modem } from './modem';
 
 /** Phones miss what is sent just after a change of mode. */
@@ -26,7 +26,7 @@ export class PhoneModes {
   }
 
   async enterObex(signal: AbortSignal): Promise<void> {
-    const modem = new Modem(new Dialogue(this.port, signal));
+    const modem = new Modem(new Conversation(this.port, signal));
     let mode = await this.#findMode(modem);
     if (mode === 'obex') {
       // End the connection that an earlier run left open. A device that stays in OBEX mode is then ready as it is.
@@ -52,7 +52,7 @@ export class PhoneModes {
     const limit = new AbortController();
     const timer = setTimeout(() => limit.abort(), LEAVE_LIMIT_MS);
     try {
-      await this.#leave(new Modem(new Dialogue(this.port, limit.signal)));
+      await this.#leave(new Modem(new Conversation(this.port, limit.signal)));
     } catch {
       // The phone is gone or stuck. The next handshake copes with whichever mode it is in.
     } finally {

@@ -1,5 +1,5 @@
 // The arguments and results of GetValueByClass, the one operation that every IAS has (IrLMP 1.1, 4.3.6.4).
-import { decodeName, encodeName } from './device-info';
+import { decodeName, encodeName } from '../lmp/device-info';
 
 export type IasValue = number | Buffer | string;
 

@@ -1,4 +1,4 @@
-import type { Dialogue } from './dialogue';
+import type { Conversation } from './conversation';
 
 const PROBE_MS = 1500;
 const COMMAND_MS = 5000;
@@ -28,22 +28,22 @@ export interface Reply {
 
 /** The single steps of talking to a phone that may be in either mode. */
 export class Modem {
-  constructor(private readonly dialogue: Dialogue) {}
+  constructor(private readonly conversation: Conversation) {}
 
   /** Finds which mode the phone is in, and aborts any OBEX operation. Undefined if it is silent. */
   async probe(): Promise<Mode | undefined> {
-    const mode = await this.dialogue.ask(PROBE, PROBE_MS, modeOf);
-    if (mode) await this.dialogue.pause(TRAIL_MS);
+    const mode = await this.conversation.ask(PROBE, PROBE_MS, modeOf);
+    if (mode) await this.conversation.pause(TRAIL_MS);
     return mode;
   }
 
   async command(command: string): Promise<Reply> {
-    const reply = await this.dialogue.ask(`${command}\r`, COMMAND_MS, replyOf);
+    const reply = await this.conversation.ask(`${command}\r`, COMMAND_MS, replyOf);
     return reply ?? { accepted: false, result: 'nothing', text: '' };
   }
 
   async disconnect(): Promise<void> {
-    await this.dialogue.ask(DISCONNECT, PROBE_MS, modeOf);
+    await this.conversation.ask(DISCONNECT, PROBE_MS, modeOf);
   }
 
   /**
@@ -51,13 +51,13 @@ export class Modem {
    * long packet and wait for the rest, so unless the phone is `known` to need it, it goes as the end of an ABORT.
    */
   async escape(known: boolean): Promise<boolean> {
-    await this.dialogue.pause(GUARD_MS, known ? '' : OPEN_ABORT);
+    await this.conversation.pause(GUARD_MS, known ? '' : OPEN_ABORT);
     const isOk = (heard: string): true | undefined => replyOf(heard)?.accepted || undefined;
-    return (await this.dialogue.ask('+++', GUARD_MS + 500, isOk)) ?? false;
+    return (await this.conversation.ask('+++', GUARD_MS + 500, isOk)) ?? false;
   }
 
   pause(milliseconds: number): Promise<void> {
-    return this.dialogue.pause(milliseconds);
+    return this.conversation.pause(milliseconds);
   }
 }
 

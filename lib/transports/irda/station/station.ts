@@ -1,14 +1,14 @@
-import type { ObexError } from '../../errors';
-import { abortable } from './clock';
-import { encodeDeviceInfo } from './device-info';
-import { Directory } from './directory';
-import { type DongleName, DONGLES } from './dongles';
-import { IAS_SELECTOR, serveIas } from './ias';
-import { Lap } from './lap/lap';
-import type { Preferences } from './lap/parameters';
-import type { Channel, ChannelService } from './lmp';
-import type { Medium } from './medium';
-import type { IrdaOptions } from './options';
+import type { ObexError } from '../../../errors';
+import { abortable } from '../clock';
+import { encodeDeviceInfo } from '../lmp/device-info';
+import { Directory } from '../ias/directory';
+import { type DongleName, DONGLES } from '../line/dongles';
+import { IAS_SELECTOR, serveIas } from '../ias/queries';
+import { Lap } from '../lap/lap';
+import type { Preferences } from '../lap/parameters';
+import type { Channel, ChannelService } from '../lmp/multiplexer';
+import type { Medium } from '../line/medium';
+import type { IrdaOptions } from '../options';
 import { type Remote, remoteOf, Session } from './session';
 
 /** A server on a station. */

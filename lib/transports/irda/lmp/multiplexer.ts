@@ -1,7 +1,7 @@
-import type { ObexError } from '../../errors';
-import { brokeProtocol, hungUp, tooManyChannels } from './failures';
-import type { LapConnection, LapUser } from './lap/connection';
-import { decodeLmp, encodeLmp, LAST_SELECTOR, LMP_HEADER_SIZE, type LmpFrame } from './lmp-frame';
+import type { ObexError } from '../../../errors';
+import { brokeProtocol, hungUp, tooManyChannels } from '../failures';
+import type { LapConnection, LapUser } from '../lap/connection';
+import { decodeLmp, encodeLmp, LAST_SELECTOR, LMP_HEADER_SIZE, type LmpFrame } from './frame';
 
 /** Services take the selectors below this, and our outgoing channels those from it up. */
 export const FIRST_CLIENT_SELECTOR = 0x20;

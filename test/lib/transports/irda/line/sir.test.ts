@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
-import { frameCheck, Unwrapper, wrap } from '../../../../lib/transports/irda/sir';
-import { seededBytes } from '../../../support/files';
-import { hex } from './support/scripted-peer';
+import { frameCheck, Unwrapper, wrap } from '../../../../../lib/transports/irda/line/sir';
+import { seededBytes } from '../../../../support/files';
+import { hex } from '../support/scripted-peer';
 
 const unwrap = (...chunks) => {
   const unwrapper = new Unwrapper();

@@ -1,4 +1,4 @@
-import type { ModemLines } from '../serial/port';
+import type { ModemLines } from '../../serial/port/port';
 
 export interface Dongle {
   readonly speeds: readonly number[];

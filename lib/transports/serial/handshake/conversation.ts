@@ -1,11 +1,11 @@
 import type { Duplex } from 'node:stream';
-import { ObexError } from '../../errors';
+import { ObexError } from '../../../errors';
 
 /** More than any reply needs, so that a device that never stops talking costs no memory. */
 const MAX_HEARD = 4096;
 
 /** Turn-by-turn talk on a port, outside OBEX. Bytes are Latin-1 text. Each turn forgets what came before it. */
-export class Dialogue {
+export class Conversation {
   constructor(
     private readonly port: Duplex,
     private readonly signal: AbortSignal,

@@ -1,9 +1,9 @@
 import { Duplex } from 'node:stream';
 import type { SerialPort } from 'serialport';
-import { optionalPackage } from '../../lazy';
-import { settlesWithin } from '../../deadline';
-import { openFailure, portCannot, portLost } from './port-errors';
-import { type PortIo, portIo } from './port-io';
+import { optionalPackage } from '../../../lazy';
+import { settlesWithin } from '../../../deadline';
+import { openFailure, portCannot, portLost } from './errors';
+import { type PortIo, portIo } from './io';
 
 export const serialport = optionalPackage<typeof import('serialport')>('serialport', 'A serial port');
 

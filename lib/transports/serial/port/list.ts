@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { readdir, realpath } from 'node:fs/promises';
 import path from 'node:path';
-import { messageOf, ObexError } from '../../errors';
-import { attribute } from '../sysfs';
+import { messageOf, ObexError } from '../../../errors';
+import { attribute } from '../../sysfs';
 import { serialport } from './port';
 
 export interface PortEntry {

@@ -1,4 +1,4 @@
-import { type ErrorCode, messageOf, ObexError } from '../../errors';
+import { type ErrorCode, messageOf, ObexError } from '../../../errors';
 
 /** serialport reports failures as text only: strerror on Unix, its own words or a number on Windows. */
 const OPEN_FAILURES: [pattern: RegExp, code: ErrorCode, explain: (path: string) => string][] = [

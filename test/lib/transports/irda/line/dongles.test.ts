@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
-import { seededBytes } from '../../../support/files';
-import { linked, room } from './support/links';
+import { seededBytes } from '../../../../support/files';
+import { linked, room } from '../support/links';
 
 /** A dongle that resets at the end of a low pulse on one line, and steps at the end of one on the other. */
 function counter(reset, step, speeds) {

@@ -1,6 +1,6 @@
-import { type ObexError, toObexError } from '../../errors';
-import type { ModemLines } from '../serial/port';
-import { type Clock, sleep, within } from './clock';
+import { type ObexError, toObexError } from '../../../errors';
+import type { ModemLines } from '../../serial/port/port';
+import { type Clock, sleep, within } from '../clock';
 import type { Dongle } from './dongles';
 import { Unwrapper, wrap } from './sir';
 

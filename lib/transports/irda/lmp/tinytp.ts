@@ -1,7 +1,7 @@
 import { Duplex } from 'node:stream';
-import type { ObexError } from '../../errors';
-import { brokeProtocol } from './failures';
-import type { Channel, ChannelUser } from './lmp';
+import type { ObexError } from '../../../errors';
+import { brokeProtocol } from '../failures';
+import type { Channel, ChannelUser } from './multiplexer';
 
 export const TINYTP_HEADER_SIZE = 1;
 

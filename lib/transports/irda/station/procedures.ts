@@ -1,11 +1,11 @@
 // What a station does on its own initiative: reaching one device, and listing them all.
-import { ObexError } from '../../errors';
-import type { Link } from '../../link';
-import type { DiscoveredDevice } from '../transport';
-import { within } from './clock';
-import { hungUp, nobodyInReach, severalInReach, talkingToAnother } from './failures';
-import { DEVICE_NAME } from './ias';
-import { type IrdaOptions, OBEX_CLASSES } from './options';
+import { ObexError } from '../../../errors';
+import type { Link } from '../../../link';
+import type { DiscoveredDevice } from '../../transport';
+import { within } from '../clock';
+import { hungUp, nobodyInReach, severalInReach, talkingToAnother } from '../failures';
+import { DEVICE_NAME } from '../ias/queries';
+import { type IrdaOptions, OBEX_CLASSES } from '../options';
 import type { Remote, Session } from './session';
 import type { Station } from './station';
 
