@@ -1,58 +1,30 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ObexError } from '../../../errors';
-import type { Peer } from '../../../link';
-import { peerAt } from '../address';
 import { type Bluez, dbusNameOf, OBJECT_MANAGER, PROPERTIES } from './bluez';
+import { DEVICE, type Device, deviceAt, type DeviceProperties, type KnownDevice, toDevice } from './device';
 
-const ADAPTER = 'org.bluez.Adapter1';
-const DEVICE = 'org.bluez.Device1';
-const NO_SUCH_DEVICE = /\.(UnknownObject|UnknownMethod|InvalidArgs)$/;
+export { type Device, toDevice };
+
+export const ADAPTER = 'org.bluez.Adapter1';
 const BUSY_TRIES = 10;
 const BUSY_PAUSE_MS = 100;
 
 interface AdapterProperties {
   Address: string;
   Alias: string;
+  Class: number;
   Powered: boolean;
   Discoverable: boolean;
   Pairable: boolean;
   UUIDs: string[];
 }
 
-export interface DeviceProperties {
-  Address: string;
-  AddressType?: string;
-  Name?: string;
-  Paired?: boolean;
-  /** From BlueZ 5.65. */
-  Bonded?: boolean;
-  Trusted?: boolean;
-  Connected?: boolean;
-  /** Present if the running search has heard the device. */
-  RSSI?: number;
-  UUIDs?: string[];
-}
-
 type Objects = Record<string, { [ADAPTER]?: AdapterProperties; [DEVICE]?: DeviceProperties }>;
-
-export interface Device {
-  peer: Peer;
-  /** It has a stored key, from a pairing that this machine agreed to. */
-  paired: boolean;
-}
-
-/**
- * BlueZ's `Paired` is not enough: the kernel makes a throwaway key with any stranger who asks, and that counts while the
- * link lasts. Where BlueZ is too old to tell the two apart, the device must also have been marked as trusted.
- */
-export function toDevice({ Address, Name, Paired, Bonded, Trusted }: DeviceProperties): Device {
-  return { peer: peerAt(Address, Name), paired: Bonded ?? (Paired === true && Trusted === true) };
-}
 
 const objectsOf = (bluez: Bluez): Promise<Objects> => bluez.call('/', `${OBJECT_MANAGER}.GetManagedObjects`);
 
-function poweredOff(name: string): ObexError {
-  const wayOut = 'Run "bluetoothctl power on", after "sudo rfkill unblock bluetooth" if it is blocked.';
+export function poweredOff(name: string): ObexError {
+  const wayOut = 'In the form of this node or its device, press Check set-up, then Switch on.';
   return new ObexError('OBEX_ADAPTER_OFF', `The Bluetooth adapter ${name} is powered off. ${wayOut}`);
 }
 
@@ -61,7 +33,7 @@ function missing(wanted: string | undefined, present: Adapter[]): ObexError {
   return new ObexError(
     'OBEX_NO_ADAPTER',
     wanted && choices
-      ? `There is no Bluetooth adapter ${wanted}. Plug it in, or set "adapter" to ${choices}.`
+      ? `There is no Bluetooth adapter ${wanted}. Plug it in, or set Adapter to ${choices}.`
       : 'There is no Bluetooth adapter. Plug one in; on a Raspberry Pi, check that config.txt has no "disable-bt".',
   );
 }
@@ -74,22 +46,36 @@ export class Adapter {
     readonly bluez: Bluez,
     readonly path: string,
     readonly address: string,
+    private readonly isFirst: boolean,
   ) {
     this.name = path.slice(path.lastIndexOf('/') + 1);
   }
 
-  /** Finds a powered adapter by name or address, or else takes the one with the lowest number. */
-  static async find(bluez: Bluez, wanted: string | undefined): Promise<Adapter> {
-    const objects = await objectsOf(bluez);
-    const present = Object.entries(objects)
-      .flatMap(([path, { [ADAPTER]: properties }]) =>
-        properties ? [new Adapter(bluez, path, properties.Address)] : [],
-      )
-      .sort((a, b) => a.name.length - b.name.length || (a.name < b.name ? -1 : 1));
-    const adapter = present.find(({ name, address }) => wanted === undefined || wanted === name || wanted === address);
+  /** Lowest number first. */
+  static async all(bluez: Bluez): Promise<Adapter[]> {
+    return Object.entries(await objectsOf(bluez))
+      .flatMap(([path, { [ADAPTER]: properties }]) => (properties ? { path, address: properties.Address } : []))
+      .sort((a, b) => a.path.length - b.path.length || (a.path < b.path ? -1 : 1))
+      .map(({ path, address }, index) => new Adapter(bluez, path, address, index === 0));
+  }
+
+  /** Finds an adapter by name or address, or else takes the first, be it on or off. */
+  static async locate(bluez: Bluez, wanted: string | undefined): Promise<Adapter> {
+    const present = await Adapter.all(bluez);
+    const adapter = present.find((candidate) => candidate.answersTo(wanted));
     if (!adapter) throw missing(wanted, present);
-    if (!objects[adapter.path]?.[ADAPTER]?.Powered) throw poweredOff(adapter.name);
     return adapter;
+  }
+
+  /** As `locate`, for work that needs the adapter to be on. */
+  static async find(bluez: Bluez, wanted: string | undefined): Promise<Adapter> {
+    const adapter = await Adapter.locate(bluez, wanted);
+    if (!(await adapter.get('Powered'))) throw poweredOff(adapter.name);
+    return adapter;
+  }
+
+  answersTo(wanted: string | undefined): boolean {
+    return wanted === undefined ? this.isFirst : wanted === this.name || wanted === this.address;
   }
 
   call(method: string, signature?: string, ...body: unknown[]): Promise<void> {
@@ -100,10 +86,14 @@ export class Adapter {
     return this.bluez.call(this.path, `${PROPERTIES}.Get`, 'ss', ADAPTER, name);
   }
 
-  async set(name: 'Discoverable' | 'Pairable', value: boolean): Promise<void> {
+  async set<Name extends 'Alias' | 'Discoverable' | 'Pairable' | 'Powered'>(
+    name: Name,
+    value: AdapterProperties[Name],
+  ): Promise<void> {
+    const variant = [typeof value === 'string' ? 's' : 'b', value];
     for (let tries = 1; ; tries++) {
       try {
-        await this.bluez.call(this.path, `${PROPERTIES}.Set`, 'ssv', ADAPTER, name, ['b', value]);
+        await this.bluez.call(this.path, `${PROPERTIES}.Set`, 'ssv', ADAPTER, name, variant);
         return;
       } catch (error) {
         // Another change of the same property is under way.
@@ -133,24 +123,37 @@ export class Adapter {
     if (!(await this.get('Powered'))) report(poweredOff(this.name));
   }
 
-  /** The address of the device at a D-Bus path, if it is one of this adapter's. */
-  addressAt(path: string): string | undefined {
-    const prefix = `${this.path}/dev_`;
-    return path.startsWith(prefix) ? path.slice(prefix.length).replaceAll('_', ':') : undefined;
+  /** Whether the device at a D-Bus path is one of this adapter's. */
+  owns(path: string): boolean {
+    return path.startsWith(`${this.path}/`);
+  }
+
+  /**
+   * What BlueZ knows of an address. The path that it spells is only a first guess: a phone that paired under a private
+   * Low Energy address stays at the path of that one.
+   */
+  async lookUp(address: string): Promise<KnownDevice | undefined> {
+    const guess = await deviceAt(this.bluez, `${this.path}/dev_${address.replaceAll(':', '_')}`);
+    if (guess?.Address === address && toDevice(guess).paired) return guess;
+    return (await this.devices()).find(({ Address }) => Address === address);
   }
 
   async device(address: string): Promise<Device> {
-    const path = `${this.path}/dev_${address.replaceAll(':', '_')}`;
-    try {
-      return toDevice(await this.bluez.call<DeviceProperties>(path, `${PROPERTIES}.GetAll`, 's', DEVICE));
-    } catch (error) {
-      if (NO_SUCH_DEVICE.test(dbusNameOf(error) ?? '')) return toDevice({ Address: address });
-      throw error;
-    }
+    return toDevice((await this.lookUp(address)) ?? { Address: address });
   }
 
-  async devices(): Promise<DeviceProperties[]> {
-    const objects = Object.entries(await objectsOf(this.bluez));
-    return objects.flatMap(([path, { [DEVICE]: device }]) => (device && this.addressAt(path) ? [device] : []));
+  /** Each address once. Where BlueZ has two entries for one, that with the key counts. */
+  async devices(): Promise<KnownDevice[]> {
+    const byAddress = new Map<string, KnownDevice>();
+    for (const [path, { [DEVICE]: device }] of Object.entries(await objectsOf(this.bluez))) {
+      if (!device || !this.owns(path)) continue;
+      if (!byAddress.has(device.Address) || toDevice(device).paired) byAddress.set(device.Address, { ...device, path });
+    }
+    return [...byAddress.values()];
+  }
+
+  /** Forgets a device and its key, and ends any link to it. */
+  remove({ path }: KnownDevice): Promise<void> {
+    return this.call('RemoveDevice', 'o', path);
   }
 }

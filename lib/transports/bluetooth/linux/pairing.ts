@@ -33,7 +33,7 @@ export async function acceptPairing(
 ): Promise<void> {
   const { bluez } = adapter;
   const check = (device: string): null => {
-    const address = adapter.addressAt(device);
+    const address = adapter.owns(device) && device.slice(-17).replaceAll('_', ':');
     if (!address || cleanup.started || (allow === 'list' && !allowedAddresses.includes(address))) throw rejected();
     return null;
   };
