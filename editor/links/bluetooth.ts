@@ -1,7 +1,7 @@
 import { listSetting } from '../../lib/settings';
 import { parseAddress } from '../../lib/transports/bluetooth/address';
-import { between, checkbox, choice, lines, listText, number, text } from '../form/controls';
-import type { Check } from '../form/spec';
+import { between, checkbox, choice, lines, listText, number, type Options, text } from '../form/controls';
+import type { Check, Field } from '../form/spec';
 import { is, isEnv } from '../support/values';
 import { searchToAdd, searchToSet } from '../tools/search';
 import { type LinkFields, only, type Role } from './role';
@@ -10,22 +10,28 @@ const isAddress: Check = (text, _, say) => (parseAddress(text) ? undefined : say
 
 const isAdapter: Check = (text, _, say) => (/^hci\d+$/i.test(text) || parseAddress(text) ? undefined : say('adapter'));
 
-const areAddresses: Check = (_, values, say) => {
-  const words = listSetting({ list: listText(values.allowedAddresses) }, 'list').flatMap((line) => line.split(/\s+/));
-  return words.length > 0 && words.every((word) => isEnv(word) || parseAddress(word)) ? undefined : say('addresses');
-};
+export const adapter = text('adapter', { check: isAdapter });
+
+export function address(options: Options = {}): Field {
+  const tool = searchToSet('bluetooth', 'address');
+  return text('address', { icon: 'bluetooth-b', check: isAddress, tool, ...options });
+}
+
+export function addressList(name: string, options: Options = {}): Field {
+  const check: Check = (_, values, say) => {
+    const words = listSetting({ list: listText(values[name]) }, 'list').flatMap((line) => line.split(/\s+/));
+    return words.length > 0 && words.every((word) => isEnv(word) || parseAddress(word)) ? undefined : say('addresses');
+  };
+  return lines(name, 2, { icon: 'bluetooth-b', check, tool: searchToAdd(name), ...options });
+}
 
 export function bluetooth(role: Role): LinkFields {
-  const address = text('address', { icon: 'bluetooth-b', check: isAddress, tool: searchToSet('bluetooth', 'address') });
-  const allowed = lines('allowedAddresses', 2, {
-    icon: 'bluetooth-b',
+  const allowed = addressList('allowedAddresses', {
     when: is('allow', 'list'),
     required: ({ transport, allow }) => transport === 'bluetooth' && allow === 'list',
-    check: areAddresses,
-    tool: searchToAdd('allowedAddresses'),
   });
   const main = {
-    client: [address],
+    client: [address()],
     server: [
       choice('allow', ['paired', 'list', 'anyone'], { icon: 'shield' }),
       allowed,
@@ -35,5 +41,5 @@ export function bluetooth(role: Role): LinkFields {
     search: [number('scanTime', between(0, 60, 'number'), { icon: 'clock-o' })],
   }[role];
   const channel = number('channel', between(1, 30));
-  return { main, advanced: [...only(role !== 'search', channel), text('adapter', { check: isAdapter })] };
+  return { main, advanced: [...only(role !== 'search', channel), adapter] };
 }

@@ -30,7 +30,7 @@ export interface Listener {
   close(): Promise<void>;
 }
 
-/** A device in reach, as plain data. */
+/** A device that a search found, or one that is paired, as plain data. */
 export interface DiscoveredDevice {
   transport: string;
   address: string;
@@ -40,6 +40,10 @@ export interface DiscoveredDevice {
   /** The link fields that select this device in an `obex-device`. */
   link: Record<string, string | number>;
   paired?: boolean;
+  /** Whether it answered just now. Left out by a transport that lists only what is there. */
+  inRange?: boolean;
+  /** The strength of its signal in dBm, where the search heard it. */
+  rssi?: number;
 }
 
 /** One way of reaching peers. Each reads its own link fields from `settings`, and fails with an ObexError. */

@@ -17,8 +17,10 @@ export = defineInputNode('obex-discover', ({ node, config, status }) => {
       discover({ ...config, transport }, { signal: stopped.signal }).finally(() => searches.delete(transport));
     searches.set(transport, search);
     status.busy('searching');
-    const devices = structuredClone(await search);
-    status.ready(`found ${devices.length}`);
+    const found = structuredClone(await search);
+    const devices = found.map((device) => ({ ...device, inRange: device.inRange ?? !device.paired }));
+    const near = devices.filter(({ inRange }) => inRange).length;
+    status.ready(near < devices.length ? `found ${devices.length}, ${near} in range` : `found ${devices.length}`);
     msg.payload = devices;
     return withObex(msg, { operation: 'discover' });
   };

@@ -2,12 +2,18 @@ import type { Transport } from '../transport';
 import { connect } from './linux/connect';
 import { discover } from './linux/discover';
 import { listen } from './linux/listen';
+import { noteConnecting } from './linux/traffic';
+import { hasBluez } from './platform';
 import { portable } from './portable';
 
-const linux: Required<Transport> = { connect, listen, discover };
+const linux: Required<Transport> = {
+  connect: (settings, options) => noteConnecting(connect(settings, options)),
+  listen,
+  discover,
+};
 
 function driver(): Required<Transport> {
-  return process.platform === 'linux' && process.env.OBEX_BLUETOOTH_DRIVER !== 'portable' ? linux : portable;
+  return hasBluez() ? linux : portable;
 }
 
 /** Kernel sockets and BlueZ on Linux; elsewhere a client only, through bluetooth-serial-port. */

@@ -27,10 +27,16 @@ export interface ServerSettings extends Access {
   pairingWindowMs: number;
 }
 
-function toAddress(name: string, text: string): string {
+export function toAddress(name: string, text: string): string {
   const address = parseAddress(text);
   if (!address) throw badSetting(name, text, 'a Bluetooth address such as 00:1A:7D:DA:71:13');
   return address;
+}
+
+/** Addresses with commas, semicolons, spaces or line breaks between them, each once. */
+export function addressesSetting(settings: Settings, name: string): string[] {
+  const words = listSetting(settings, name).flatMap((line) => line.split(/\s+/));
+  return [...new Set(words.map((text) => toAddress(name, text)))];
 }
 
 function channelSetting(settings: Settings): number | undefined {
@@ -53,23 +59,24 @@ export function scanTimeMs(settings: Settings): number {
 export function clientSettings(settings: Settings): ClientSettings {
   const text = textSetting(settings, 'address');
   if (text === undefined) {
-    throw new ObexError(
-      'OBEX_BAD_SETTING',
-      'Set "address" to the Bluetooth address of the device. obex-discover lists them.',
-    );
+    const wayOut = "Fill in Address in the device's form, where the search button lists them.";
+    throw new ObexError('OBEX_BAD_SETTING', `No Bluetooth device is chosen. ${wayOut}`);
   }
   return { address: toAddress('address', text), channel: channelSetting(settings) };
 }
 
 export function serverSettings(settings: Settings): ServerSettings {
   const allow = choiceSetting(settings, 'allow', ['paired', 'list', 'anyone']) ?? 'paired';
-  const listed = allow === 'list' ? listSetting(settings, 'allowedAddresses') : [];
-  if (allow === 'list' && listed.length === 0) {
-    throw new ObexError('OBEX_BAD_SETTING', 'Nobody could send: "allow" is "list", but "allowedAddresses" is empty.');
+  const allowedAddresses = allow === 'list' ? addressesSetting(settings, 'allowedAddresses') : [];
+  if (allow === 'list' && allowedAddresses.length === 0) {
+    throw new ObexError(
+      'OBEX_BAD_SETTING',
+      'Nobody could send, since Addresses is empty. Fill it in, or change Allow.',
+    );
   }
   return {
     allow,
-    allowedAddresses: listed.flatMap((line) => line.split(/\s+/)).map((text) => toAddress('allowedAddresses', text)),
+    allowedAddresses,
     channel: channelSetting(settings),
     discoverable: booleanSetting(settings, 'discoverable') ?? false,
     pairingWindowMs: (numberSetting(settings, 'pairingWindow', 0, 3600) ?? 0) * 1000,

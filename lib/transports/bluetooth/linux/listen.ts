@@ -13,6 +13,7 @@ import { listenOnL2cap, listenOnRfcomm } from './ports';
 import { showPresence } from './presence';
 import { claim, publish } from './publish';
 import { BluetoothSocket } from './socket';
+import { noteLink } from './traffic';
 
 class BluetoothListener implements Listener {
   port?: number;
@@ -91,7 +92,7 @@ class BluetoothListener implements Listener {
       if (refusal) {
         this.options.onWarning(refusal);
       } else if (!this.#cleanup.started) {
-        this.options.onLink(linkOver(socket, device.peer));
+        this.options.onLink(noteLink(linkOver(socket, device.peer)));
         return;
       }
     } catch (error) {

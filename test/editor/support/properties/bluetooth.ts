@@ -8,4 +8,5 @@ export default {
     discoverable: false,
   },
   'obex-discover': blank('transport adapter scanTime'),
+  'obex-presence': blank('adapter addresses interval'),
 };

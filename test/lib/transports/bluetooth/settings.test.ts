@@ -12,7 +12,7 @@ describe('Bluetooth settings', () => {
   });
 
   it('refuses what is not an address or a channel', () => {
-    assert.throws(() => clientSettings({}), bad(/obex-discover/));
+    assert.throws(() => clientSettings({}), bad(/Fill in Address/));
     for (const address of ['my phone', '00:1A:7D:DA:71', `${ADDRESS}:14`, '00:1A-7D:DA:71:13', '00:1A:7D:DA:71:1G']) {
       assert.throws(() => clientSettings({ address }), bad(/"address" must be a Bluetooth address/));
     }
@@ -49,7 +49,7 @@ describe('Bluetooth settings', () => {
 
   it('refuses a rule that it does not understand, rather than guess', () => {
     assert.throws(() => serverSettings({ allow: 'all' }), bad(/one of paired, list, anyone/));
-    assert.throws(() => serverSettings({ allow: 'list' }), bad(/"allowedAddresses" is empty/));
+    assert.throws(() => serverSettings({ allow: 'list' }), bad(/Addresses is empty/));
     assert.throws(() => serverSettings({ allow: 'list', allowedAddresses: 'Pixel' }), bad(/"Pixel"/));
     assert.throws(() => serverSettings({ pairingWindow: -1 }), bad(/"pairingWindow"/));
   });
