@@ -27,12 +27,14 @@ export function doesNotFit(what: string, channel: Channel): ObexError {
 
 /** Cuts an object into packets: its headers first, then its body, which is never copied. */
 export class Outgoing {
-  readonly #headers: Header[];
+  #headers: Header[];
   #headersSent = 0;
   readonly #hasBody: boolean;
   readonly #queue = new ByteQueue();
   #source?: AsyncIterator<Uint8Array | string, unknown>;
-  readonly #total: number | undefined;
+  #total: number | undefined;
+  /** A file, until its first chunk is read. Only then is its size sure, since it may have been replaced. */
+  #unopened?: BodySource;
   readonly #lent: boolean = false;
   #bytes = 0;
   /** The body so far, while that is a single packet's worth. */
@@ -40,8 +42,8 @@ export class Outgoing {
 
   constructor(
     private readonly channel: Channel,
-    object: ObexObject,
-    mask?: HeaderMask,
+    private readonly object: ObexObject,
+    private readonly mask?: HeaderMask,
   ) {
     const { body } = object;
     this.#hasBody = body !== undefined;
@@ -50,6 +52,7 @@ export class Outgoing {
       this.#lent = lending !== undefined;
       this.#source = lending ?? body[Symbol.asyncIterator]();
       this.#total = body.size ?? object.length;
+      if (body[LEND_CHUNKS]) this.#unopened = body;
     } else if (body !== undefined) {
       this.#queue.push(toBuffer(body));
       this.#total = this.#queue.length;
@@ -63,6 +66,7 @@ export class Outgoing {
 
   /** The next packet's worth. `leading` are the protocol's own headers, which go first. */
   async next(leading: readonly Header[] = []): Promise<Part> {
+    if (this.#unopened && this.#source) await this.#read(this.#source);
     const headers = [...leading];
     let room = this.channel.maxSend - PACKET_PREFIX - totalSize(leading);
     if (room < 0) throw doesNotFit('The start of the request', this.channel);
@@ -111,6 +115,11 @@ export class Outgoing {
     );
     if (result.done) this.#source = undefined;
     else this.#queue.push(toBuffer(result.value));
+    if (this.#unopened && this.#unopened.size !== this.#total) {
+      this.#total = this.#unopened.size;
+      this.#headers = toHeaders(this.object, this.mask, this.#total);
+    }
+    this.#unopened = undefined;
     const read = this.#bytes + this.#queue.length;
     if (this.#total !== undefined && (result.done ? read < this.#total : read > this.#total)) {
       const problem = result.done ? `ended after ${read} of its` : 'is longer than its';
