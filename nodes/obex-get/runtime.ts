@@ -11,8 +11,16 @@ import { downloadSink } from '../../lib/storage/sinks';
 import { decodeText } from '../../lib/text/charset';
 import { deviceNode, rootedPath, type Turn, withAction } from '../shared/device/device-node';
 import { headerMaskSetting, maxSizeSetting } from '../shared/base/settings';
-import { filenameField, localPath, requestFields } from '../shared/message/fields';
-import { attributeFields, badInput, listingEntry, obexOf, readAttributes, withObex } from '../shared/message/message';
+import { localPath, requestFields, typedField } from '../shared/message/fields';
+import {
+  asText,
+  attributeFields,
+  badInput,
+  listingEntry,
+  obexOf,
+  readAttributes,
+  withObex,
+} from '../shared/message/message';
 import type { Message } from '../shared/base/node';
 import { progressDisplay } from '../shared/base/progress';
 
@@ -45,7 +53,8 @@ function subfolder(msg: Message, name: string): string {
 
 /** A path that ends in a slash, or is a folder, takes the object under its own name. */
 async function destination(turn: Turn, name: string | undefined, remoteFolder: unknown): Promise<string> {
-  const chosen = await filenameField(turn, turn.msg);
+  const chosen = asText((await typedField(turn, turn.msg, 'filename', 'Save as')) ?? turn.msg.filename, 'filename');
+  if (chosen === undefined) throw badInput('No path to save to. Fill in Save as, or set msg.filename.');
   const target = localPath(turn, chosen);
   const isFolder = /[/\\]$/.test(chosen) || (await stat(target).catch(() => undefined))?.isDirectory();
   if (!isFolder) return target;

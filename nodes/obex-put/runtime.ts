@@ -1,21 +1,18 @@
 import type { ObexClient } from '../../lib/obex/client/client';
 import type { Response } from '../../lib/obex/client/options';
-import { guessType } from '../../lib/obex/objects/media-type';
 import { pushObject } from '../../lib/profiles/object-push';
-import { booleanSetting, choiceSetting, isBlank } from '../../lib/settings';
+import { booleanSetting } from '../../lib/settings';
 import { deviceNode, type Turn, withAction } from '../shared/device/device-node';
 import { headerMaskSetting } from '../shared/base/settings';
-import { messageBody, requestFields } from '../shared/message/fields';
-import { asText, attributeFields, badInput, listingEntry, readAttributes, withObex } from '../shared/message/message';
-import type { Message } from '../shared/base/node';
+import { noName, readDelivery, sizeOf } from '../shared/message/delivery';
+import { requestFields } from '../shared/message/fields';
+import { asText, attributeFields, badInput, isRecord, listingEntry, withObex } from '../shared/message/message';
+import { noteStored } from '../shared/message/origin';
+import { type Message, warnOnce } from '../shared/base/node';
 import { progressDisplay } from '../shared/base/progress';
 
 const ACTIONS = ['send', 'delete', 'move', 'copy'] as const;
 const DONE = { delete: 'deleted', move: 'moved', copy: 'copied' };
-
-function noName(): Error {
-  return badInput('There is no name for the object. Set msg.obex.name, or the name in the node.');
-}
 
 function result(msg: Message, client: ObexClient, response: Response, fields: Record<string, unknown>): Message {
   const { headers, appParams, appTags } = attributeFields(response);
@@ -30,25 +27,35 @@ function result(msg: Message, client: ObexClient, response: Response, fields: Re
   });
 }
 
-async function send(turn: Turn): Promise<Message> {
+/** For each node, the sequence that its last message was part of, and where that went. */
+const lastParts = new WeakMap<object, string>();
+
+/** A split node, or a read file node in lines or chunks, gives each piece the name of the whole. */
+function warnOfPieces({ node, msg: { parts } }: Turn, folder: string, name = ''): void {
+  if (!isRecord(parts) || (parts.type !== 'string' && parts.type !== 'buffer')) return;
+  const part = JSON.stringify([parts.id, folder, name]);
+  if (lastParts.get(node) === part) {
+    warnOnce(node, 'The pieces of a split message are each sent as a whole file of one name. Join them first.');
+  }
+  lastParts.set(node, part);
+}
+
+async function send(turn: Turn): Promise<Message | undefined> {
   const { msg, config, status, device, signal } = turn;
-  const fromFile = choiceSetting(config, 'source', ['payload', 'file']) === 'file';
-  const { body, name: fileName } = await messageBody(turn, msg, fromFile);
-  // A file chosen in the editor goes under its own name, not one that an earlier node left in the message.
-  const fields = await requestFields(turn, msg, fromFile && !isBlank(config.filename) ? { name: fileName } : {});
-  const attributes = readAttributes(fields);
-  const name = attributes.name ?? fileName;
-  if (name === undefined && attributes.type === undefined && device.service !== 'custom') throw noName();
-  const object = Object.assign(attributes, { name, type: attributes.type ?? guessType(name ?? ''), body });
+  const delivery = await readDelivery(turn, msg, device.service);
+  if (!delivery) return undefined;
+  const { object, folder, file, outdated } = delivery;
+  const { name, type, body } = object;
   const headerMask = headerMaskSetting(config);
 
-  const client = await turn.openAt(fields.folder, { create: booleanSetting(config, 'create') ?? true });
+  const client = await turn.openAt(folder, { create: booleanSetting(config, 'create') ?? true, toPush: true });
   const options = { signal, headerMask, onProgress: progressDisplay(status, name) };
   const isPush = device.service === 'push' && name !== undefined;
   const response = await (isPush ? pushObject(client, { ...object, name }, options) : client.put(object, options));
-  status.ready(`sent ${name ?? 'object'}`);
-  const length = typeof body === 'object' && 'size' in body ? body.size : Buffer.byteLength(body);
-  return result(msg, client, response, { operation: 'put', name, type: object.type, length });
+  status.ready(`sent ${name ?? 'a file'}`);
+  warnOfPieces(turn, client.folder, name);
+  result(msg, client, response, { ...outdated, operation: 'put', name, type, length: sizeOf(body) });
+  return file !== undefined && file === msg.filename ? noteStored(msg) : msg;
 }
 
 async function change(turn: Turn, action: keyof typeof DONE): Promise<Message> {
@@ -59,7 +66,7 @@ async function change(turn: Turn, action: keyof typeof DONE): Promise<Message> {
   const destName = asText(fields.destName, 'new name') ?? '';
   if (name === undefined) throw noName();
   if (action !== 'delete' && !destName)
-    throw badInput('There is no new name. Set msg.obex.destName, or one in the node.');
+    throw badInput('There is no new name. Fill in New name, or set msg.obex.destName.');
 
   const client = await turn.openAt(fields.folder);
   const response = await (action === 'delete'

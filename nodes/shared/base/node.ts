@@ -29,6 +29,15 @@ export function onClose(node: Node, release: () => Promise<unknown>): void {
   });
 }
 
+const warnings = new WeakMap<Node, Set<string>>();
+
+/** Logs a warning that would otherwise come with every message. `text` must be one of a few. */
+export function warnOnce(node: Node, text: string): void {
+  const given = warnings.get(node) ?? new Set();
+  if (!given.has(text)) node.warn(text);
+  warnings.set(node, given.add(text));
+}
+
 /** Registers a node type. `setUp` runs once for each node. */
 export function defineNode(
   type: string,

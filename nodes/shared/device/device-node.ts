@@ -5,7 +5,8 @@ import type { DevicePool } from '../../../lib/gateway/client/device-pool';
 import type { ObexClient } from '../../../lib/obex/client/client';
 import { booleanSetting, choiceSetting, textSetting } from '../../../lib/settings';
 import { asText, badInput, isRecord, obexOf, withObex } from '../message/message';
-import { defineInputNode, type Message, type NodeContext, type Output } from '../base/node';
+import { isLeftOver } from '../message/origin';
+import { defineInputNode, type Message, type NodeContext, type Output, warnOnce } from '../base/node';
 
 /** An `obex-device` node. It has no pool if one of its settings is wrong. */
 export interface DeviceConfigNode extends Node {
@@ -21,11 +22,11 @@ export interface Turn extends NodeContext {
   signal: AbortSignal;
   /** Connects, unless it is connected. */
   open: () => Promise<ObexClient>;
-  /** Connects, and moves to `folder`, taken from the root. */
-  openAt: (folder: unknown, options?: { create?: boolean }) => Promise<ObexClient>;
+  /** Connects, and moves to `folder`, taken from the root. With `toPush`, a push device is not asked for one. */
+  openAt: (folder: unknown, options?: { create?: boolean; toPush?: boolean }) => Promise<ObexClient>;
 }
 
-/** Push devices that a setpath node has shown to have folders. Others get no SETPATH, since Android refuses it. */
+/** Push devices that have shown that they have folders. Others get no SETPATH before a push, since Android refuses it. */
 export const pushDevicesWithFolders = new WeakSet<Device>();
 
 export function poolOf({ RED, config }: NodeContext): DevicePool {
@@ -44,23 +45,47 @@ export function deviceFor(context: NodeContext, msg: Message): Device {
 }
 
 /** Performs the node's action, else the one in `msg.obex.action`, else the first. */
-export async function withAction<Action extends string>(
+export async function withAction<Action extends string, Result extends Message | undefined>(
   { config }: NodeContext,
   msg: Message,
   actions: readonly [Action, ...Action[]],
-  perform: (action: Action) => Promise<Message>,
-): Promise<Message> {
+  perform: (action: Action) => Promise<Result>,
+): Promise<Result> {
   const own = choiceSetting(config, 'action', actions);
   const asked = own ?? asText(obexOf(msg).action, 'action') ?? actions[0];
   const action = actions.find((known) => known === asked);
   if (!action) throw badInput(`msg.obex.action must be one of ${actions.join(', ')}, not ${JSON.stringify(asked)}.`);
   const result = await perform(action);
   // Left in the message, a delete would turn the next node's send into a delete too.
-  return own || obexOf(msg).action === undefined ? result : withObex(result, { action: undefined });
+  if (result && !own && obexOf(msg).action !== undefined) withObex(result, { action: undefined });
+  return result;
 }
 
 export function rootedPath(folder: unknown): string {
   return `/${asText(folder, 'folder') ?? ''}`;
+}
+
+const NO_FOLDERS =
+  "The folder is ignored: an Object Push device files what it gets by itself. To choose one, set the device's Service to File Transfer.";
+
+async function openAt(
+  { node, msg, device, signal, open }: Omit<Turn, 'openAt'>,
+  ...[folder, { create = false, toPush = false } = {}]: Parameters<Turn['openAt']>
+): Promise<ObexClient> {
+  const path = rootedPath(folder);
+  const client = await open();
+  const isRoot = /^\/+$/.test(path);
+  if (device.service === 'push' && !pushDevicesWithFolders.has(device)) {
+    // The folder that a relayed file came from is nobody's wish.
+    if (isRoot || (folder === obexOf(msg).folder && isLeftOver(msg, 'folder'))) return client;
+    if (toPush) {
+      warnOnce(node, NO_FOLDERS);
+      return client;
+    }
+  }
+  if (!isRoot || client.folder !== '/') await client.changeFolder(path, { create, signal });
+  if (!isRoot) pushDevicesWithFolders.add(device);
+  return client;
 }
 
 /** Runs `operate` for each message, in its turn at the device. */
@@ -78,21 +103,24 @@ export function takeTurns<Result>(
         if (device.state !== 'connected') status.waiting('connecting');
         return connect();
       };
-      const openAt: Turn['openAt'] = async (folder, options) => {
-        const path = rootedPath(folder);
-        const client = await open();
-        const hasFolders = device.service !== 'push' || pushDevicesWithFolders.has(device);
-        if (hasFolders && (path !== '/' || client.folder !== '/'))
-          await client.changeFolder(path, { ...options, signal });
-        return client;
+      const turn: Turn = {
+        RED,
+        node,
+        config,
+        status,
+        msg,
+        device,
+        signal,
+        open,
+        openAt: (...to) => openAt(turn, ...to),
       };
-      return operate({ RED, node, config, status, msg, device, signal, open, openAt });
+      return operate(turn);
     }, stopped.signal);
   };
 }
 
 /** Registers a node that works with a device. Queueing, connecting and errors are handled here. */
-export function deviceNode(type: string, operate: (turn: Turn) => Promise<Output>): (RED: NodeAPI) => void {
+export function deviceNode(type: string, operate: (turn: Turn) => Promise<Output | undefined>): (RED: NodeAPI) => void {
   return defineInputNode(type, (context) => {
     poolOf(context);
     return takeTurns(context, operate);

@@ -6,7 +6,9 @@ import { identityText } from '../../../lib/obex/wire/identity';
 import { decodeTags, encodeTags, type TagInput } from '../../../lib/obex/wire/tags';
 import { parseTime } from '../../../lib/obex/wire/time';
 import { isBlank, type Settings } from '../../../lib/settings';
+import type { FolderEntry } from '../../../lib/storage/shared-folder';
 import type { Message } from '../base/node';
+import { noteOrigin } from './origin';
 
 export function badInput(message: string): ObexError {
   return new ObexError('OBEX_BAD_INPUT', message);
@@ -33,10 +35,14 @@ export function withObex(msg: Message, ...changes: Settings[]): Message {
     }
   }
   msg.obex = obex;
+  noteOrigin(msg, obex, changes);
   return msg;
 }
 
-/** The fields of `msg.obex` that describe an object. Absent ones are undefined, so that `withObex` clears stale values. */
+/**
+ * The fields of `msg.obex` that describe an object. Absent ones are undefined, so that `withObex` clears stale values.
+ * All are copies, since a flow may change them in place.
+ */
 export function attributeFields(attributes: Attributes): Record<string, unknown> {
   const { name, type, length, time, description, target, count, http, appParams, headers = [] } = attributes;
   return {
@@ -47,10 +53,12 @@ export function attributeFields(attributes: Attributes): Record<string, unknown>
     description,
     target: target && identityText(target),
     count,
-    http,
-    headers,
-    appParams,
-    appTags: appParams && decodeTags(appParams),
+    http: http && [...http],
+    headers: headers.map((header) =>
+      Buffer.isBuffer(header.value) ? { ...header, value: Buffer.from(header.value) } : { ...header },
+    ),
+    appParams: appParams && Buffer.from(appParams),
+    appTags: appParams && decodeTags(Buffer.from(appParams)),
   };
 }
 
@@ -136,7 +144,10 @@ export function asBody(payload: unknown): Uint8Array | string {
 }
 
 /** The entry of a folder listing that a split node has left in `msg.payload`, if there is one. */
-export function listingEntry({ payload }: Message): { name: string; kind: 'file' | 'folder' } | undefined {
+export function listingEntry({ payload }: Message): FolderEntry | undefined {
   if (!isRecord(payload) || typeof payload.name !== 'string') return undefined;
-  return payload.kind === 'file' || payload.kind === 'folder' ? { name: payload.name, kind: payload.kind } : undefined;
+  const { name, kind, size, modified } = payload;
+  if (kind !== 'file' && kind !== 'folder') return undefined;
+  const time = typeof modified === 'string' ? parseTime(modified) : undefined;
+  return { name, kind, size: typeof size === 'number' ? size : undefined, modified: time };
 }
