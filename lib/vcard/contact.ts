@@ -8,6 +8,8 @@ export interface Item extends Annotations {
   value: string;
   /** In lower case: `cell`, `work`, `pref`. */
   types: string[];
+  /** What its owner calls it, where no type would do: `Billing`. */
+  label?: string;
 }
 
 export interface Email extends Item {
@@ -69,6 +71,8 @@ export interface Contact extends OptionalText {
   extra: ExtraProperty[];
   /** For the properties behind single fields, by property name. */
   annotations?: Record<string, Annotations>;
+  /** From a sheet: the cells that have no field of their own, by heading. */
+  columns?: Record<string, string>;
 }
 
 /** A contact to be written: every field is optional, and an email, phone or URL may be just its text. */

@@ -32,7 +32,7 @@ export function checkSize(size: number): void {
   if (size <= MAX_VCARD_SIZE) return;
   throw new ObexError(
     'OBEX_TOO_LARGE',
-    `The vCards are larger than ${MAX_VCARD_SIZE / 1024 / 1024} MiB. Split the file.`,
+    `The contacts take more than ${MAX_VCARD_SIZE / 1024 / 1024} MiB. Split the file.`,
   );
 }
 

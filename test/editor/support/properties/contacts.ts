@@ -1,4 +1,8 @@
 export default {
+  'contact-lookup': {
+    ...{ property: 'payload', file: '', fileType: 'str', contacts: '', contactsType: 'msg' },
+    ...{ country: 'GB', charset: '' },
+  },
   'obex-vcard': { property: 'payload', version: '', charset: '' },
   'address-parser': {
     ...{ property: 'payload', resultProperty: 'payload', action: 'auto', output: 'first', rules: 'lenient' },

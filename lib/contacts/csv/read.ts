@@ -1,0 +1,91 @@
+import { isUtf8 } from 'node:buffer';
+import { ObexError } from '../../errors';
+import { lazyPackage } from '../../lazy';
+import { decodeText } from '../../text/charset';
+import { MAX_LINES } from '../../vcard/lines';
+import { checkSize, type Cards, type ReadOptions } from '../../vcard/read';
+import { readCell } from './cells';
+import { columnOf } from './columns';
+import { RowReader } from './row';
+
+export const papaparse = lazyPackage<typeof import('papaparse')>('papaparse');
+
+const SEPARATORS = [',', ';', '\t', '|'];
+/** How far down the headings may be, below titles and empty rows. */
+const MAX_ROWS_ABOVE = 30;
+const MAX_HEADINGS_LENGTH = 16_384;
+
+interface Headings {
+  cells: string[];
+  separator: string;
+  /** Counted from 1. */
+  line: number;
+  /** Where the rows below begin. */
+  end: number;
+  score: number;
+}
+
+/** Reads a sheet of contacts. Gives undefined where no row has headings that make it one. */
+export function readSheet(input: string | Uint8Array, { charset }: ReadOptions = {}): Cards | undefined {
+  checkSize(input.length);
+  const decoded = typeof input === 'string' ? input : decodeText(input, isUtf8(input) ? undefined : charset);
+  // The mark of DOS's end of file still closes some exports.
+  const text = decoded.replace(/\r{0,2}\n|\r/g, '\n').replaceAll('\x1a', '');
+  const headings = findHeadings(text);
+  return headings && readRows(text.slice(headings.end), headings);
+}
+
+/** The row and the separator that give the most known headings. */
+function findHeadings(text: string): Headings | undefined {
+  let best: Headings | undefined;
+  let end = 0;
+  for (const [index, line] of text.split('\n', MAX_ROWS_ABOVE).entries()) {
+    end += line.length + 1;
+    // A row of data is never the headings, even if its cells say "Mobile" and "Home".
+    if (line.length > MAX_HEADINGS_LENGTH || (best && best.score > 2)) continue;
+    for (const separator of SEPARATORS) {
+      const cells = (papaparse().parse<string[]>(line, { delimiter: separator }).data[0] ?? []).map(readCell);
+      const score = scoreOf(cells);
+      if (score > (best?.score ?? 0)) best = { cells, separator, line: index + 1, end, score };
+    }
+  }
+  return best;
+}
+
+/** One word such as "Contact" may be a title, so it takes a column of emails or numbers, or else three known ones. */
+function scoreOf(cells: string[]): number {
+  if (cells.some((cell) => /\S@\S|^[+\d][\d ()-]{6,}$/.test(cell))) return 0;
+  const columns = cells.flatMap((cell) => columnOf(cell) ?? []);
+  const identifies = columns.some(({ list, part }) => part === 'value' && list !== 'urls');
+  return identifies ? columns.length + 1 : columns.length > 2 ? columns.length : 0;
+}
+
+function readRows(text: string, headings: Headings): Cards {
+  const cards: Cards = { contacts: [], errors: [], count: 0 };
+  const reader = new RowReader(headings.cells);
+  let nextLine = headings.line + 1;
+  papaparse().parse<string[]>(text, {
+    delimiter: headings.separator,
+    newline: '\n',
+    step({ data, errors }) {
+      const line = nextLine;
+      nextLine += data.reduce((lines, cell) => lines + (cell.includes('\n') ? cell.split('\n').length - 1 : 0), 1);
+      if (nextLine > MAX_LINES) {
+        throw new ObexError('OBEX_TOO_LARGE', `The sheet has more than ${MAX_LINES} lines. Split the file.`);
+      }
+      // From here on, one person's name could be joined to another's email.
+      if (errors.length > 0) {
+        throw new ObexError('OBEX_BAD_INPUT', `Line ${line} of the sheet has a cell whose quotes do not pair up.`);
+      }
+      const cells = data.map(readCell);
+      if (!cells.some(Boolean) || cells.every((cell, index) => cell === headings.cells[index])) return;
+      cards.count++;
+      const passOver = (text: string, reason: string): void => void cards.errors.push({ text, line, reason });
+      if (cells.slice(headings.cells.length).some(Boolean)) {
+        const advice = `Put quotes around a cell that holds a "${headings.separator}".`;
+        passOver(data.join(headings.separator), `The row has more cells than there are headings. ${advice}`);
+      } else cards.contacts.push(reader.read(cells, passOver));
+    },
+  });
+  return cards;
+}
