@@ -5,7 +5,8 @@ import type { Response } from '../obex/client/options';
 import { ResponseCode } from '../obex/wire/codes';
 import { decodeTags, encodeTags, findTag, type TagInput } from '../obex/wire/tags';
 import type { Contact } from '../vcard/contact';
-import { MAX_VCARD_SIZE, readVCards, type CardError } from '../vcard/read';
+import { MAX_VCARD_SIZE, readVCards, type CardError, type Cards } from '../vcard/read';
+import { refusedToConnect, withAdvice } from './advice';
 
 const PHONE_BOOKS = ['pb', 'ich', 'och', 'mch', 'cch', 'spd', 'fav'] as const;
 const SIM_BOOKS = ['sim/pb', 'sim/ich', 'sim/och', 'sim/mch', 'sim/cch'] as const;
@@ -49,10 +50,14 @@ const DEFAULT_PAGE_SIZE = 100;
 /** Two shorter pages can be alike by chance, in a book with duplicates. */
 const TELLING_PAGE_SIZE = 10;
 
+const ALLOW_ACCESS =
+  "Allow access to contacts in the phone's Bluetooth settings for this machine. A phone remembers a refusal, and a question left unanswered.";
+const NO_SIM_ACCESS = "Most Android phones do not share the SIM's books. Choose one of the phone's own.";
 const HINTS = new Map<number | undefined, string>([
-  [ResponseCode.forbidden, "Allow access to contacts in the phone's Bluetooth settings for this machine."],
-  [ResponseCode.serviceUnavailable, 'An Android phone answers so until it has been unlocked once after starting.'],
+  [ResponseCode.forbidden, ALLOW_ACCESS],
+  [ResponseCode.serviceUnavailable, 'Unlock the phone: Android shares nothing until unlocked once after starting.'],
   [ResponseCode.notFound, 'The phone may not have this book.'],
+  [ResponseCode.notAcceptable, 'The phone may not have this book.'],
 ]);
 
 export async function pullPhonebook(client: ObexClient, options: PhonebookOptions = {}): Promise<Phonebook> {
@@ -63,16 +68,21 @@ export async function pullPhonebook(client: ObexClient, options: PhonebookOption
     if (!photos) for (const contact of phonebook.contacts) delete contact.photo;
     return phonebook;
   } catch (error) {
-    throw withPhonebookHint(error);
+    throw withPhonebookHint(error, book);
   }
 }
 
 /** Phones report a missing permission as a protocol error, on CONNECT or on the first request. */
-export function withPhonebookHint(thrown: unknown): ObexError {
+export function withPhonebookHint(thrown: unknown, book = 'pb'): ObexError {
   const error = toObexError(thrown);
-  const { code, message, responseCode } = error;
-  const hint = HINTS.get(responseCode);
-  return hint ? new ObexError(code, `${message} ${hint}`, { cause: error, responseCode }) : error;
+  const { responseCode } = error;
+  if (refusedToConnect(error)) {
+    const isDenied = responseCode === ResponseCode.forbidden || responseCode === ResponseCode.serviceUnavailable;
+    return isDenied ? withAdvice(error, ALLOW_ACCESS) : error;
+  }
+  const isSimOff = responseCode === ResponseCode.notAcceptable && book.startsWith('sim/');
+  const hint = isSimOff ? NO_SIM_ACCESS : HINTS.get(responseCode);
+  return hint ? withAdvice(error, hint) : error;
 }
 
 /** IrMC gives the whole book as one object. */
@@ -99,15 +109,29 @@ async function pullByPbap(client: ObexClient, name: string, options: PhonebookOp
     ...(photos ? [] : [{ tag: Tag.properties, value: ALL_BUT_PHOTO, size: 8 }]),
   ];
 
+  const pullPage = async (start: number, slots: number): Promise<Cards & { body: Buffer }> => {
+    const { body } = await pull(slots, [{ tag: Tag.offset, value: start, size: 2 }, ...format]);
+    return { ...readVCards(body, { charset }), body };
+  };
+
   // Asking for no entries gives the size. A phone that refuses this may still give the entries.
   book.total = await pull(0).then((response) => numberIn(response, Tag.size), unlessPermissionOrLink);
   const end = Math.min(offset + limit, book.total ?? MAX_ENTRIES);
   let previous: Buffer | undefined;
+  let size = pageSize;
+  let skipsSlots = false;
   for (let next = offset; next < end;) {
     options.onProgress?.(next - offset, book.total && end - offset);
-    const wanted = Math.min(pageSize, end - next);
-    const { body } = await pull(wanted, [{ tag: Tag.offset, value: next, size: 2 }, ...format]);
-    const { contacts, errors, count } = readVCards(body, { charset });
+    let wanted = Math.min(size, end - next);
+    let page = await pullPage(next, wanted);
+    // Either the phone limits its pages, or it has left out empty slots, which Android's offset counts all the same.
+    // A page no larger than the one that it just gave is within any limit, and so tells which.
+    if (page.count > 0 && page.count < wanted && !skipsSlots) {
+      size = wanted = page.count;
+      page = await pullPage(next, wanted);
+      skipsSlots = page.count < wanted;
+    }
+    const { contacts, errors, count, body } = page;
     // More than was asked for means that the phone knows no paging, and has sent the whole book.
     if (count > wanted && count >= (book.total ?? 0)) {
       return { ...book, contacts: contacts.slice(offset, offset + limit), errors, total: count };
@@ -117,10 +141,12 @@ async function pullByPbap(client: ObexClient, name: string, options: PhonebookOp
       throw new ObexError('OBEX_PROTOCOL', `${reason} Set the page size to ${MAX_ENTRIES}.`);
     }
     // An iPhone answers with an empty body where others would refuse.
-    if (count === 0) return { ...book, total: book.total ?? (next > offset || offset === 0 ? next : undefined) };
+    if (count === 0 && book.total === undefined) {
+      return { ...book, total: !skipsSlots && (next > offset || offset === 0) ? next : undefined };
+    }
     book.contacts = book.contacts.concat(contacts);
     book.errors = book.errors.concat(errors);
-    next += count;
+    next += Math.max(count, wanted);
     previous = body;
   }
   return { ...book, contacts: book.contacts.slice(0, limit) };
@@ -128,7 +154,8 @@ async function pullByPbap(client: ObexClient, name: string, options: PhonebookOp
 
 function unlessPermissionOrLink(error: unknown): undefined {
   const { responseCode } = toObexError(error);
-  if (responseCode === undefined || HINTS.has(responseCode)) throw error;
+  if (responseCode === undefined || (HINTS.has(responseCode) && responseCode !== ResponseCode.notAcceptable))
+    throw error;
 }
 
 function numberIn({ appParams }: Response, tag: number): number | undefined {

@@ -27,14 +27,14 @@ describe('obex-phonebook', () => {
   });
 
   /** A phone whose quirks `answer` plays. The lab tests meet a real server. */
-  async function start(answer, { service = 'phonebook', ...settings } = {}) {
+  async function start(answer, { service = 'phonebook', connect = undefined, ...settings } = {}) {
     const requests = [];
     const get = ({ name, type, appParams = Buffer.alloc(0) }) => {
       const [count, offset, selector] = [4, 5, 6].map((tag) => findTag(decodeTags(appParams), tag));
       requests.push({ name, type, count: count?.readUInt16BE(), offset: offset?.readUInt16BE(), selector });
       return answer(requests.at(-1));
     };
-    const server = new ObexServer({ get }, { targetChecking: 'none' });
+    const server = new ObexServer({ get, connect }, { targetChecking: 'none' });
     const port = await freePort();
     const listener = await listen(server, { port });
     stopPhone = () => Promise.all([listener.close(), server.close()]);
@@ -90,6 +90,19 @@ describe('obex-phonebook', () => {
     });
   }
 
+  for (const empty of [[3], [9], [0, 1, 24], [8, 9, 10, 11], [10, 11, 12, 13, 14, 15, 16, 17, 18, 19]]) {
+    for (const most of [10, 6]) {
+      it(`gets each entry once when slots ${empty} are empty, and a page holds ${most}`, async () => {
+        const filled = (names) => names.filter((name) => !empty.includes(NAMES.indexOf(name)));
+        const { pull } = await start(({ offset, count }) =>
+          count === 0 ? sized : { body: cards(filled(NAMES.slice(offset, offset + count)).slice(0, most)) },
+        );
+        assert.deepEqual((await pull()).names, filled(NAMES));
+        assert.deepEqual((await pull({ offset: 2, limit: 12 })).names, filled(NAMES.slice(2, 14)));
+      });
+    }
+  }
+
   it('fails rather than repeat a page', async () => {
     const { pull } = await start(({ count }) => faithful({ offset: 0, count }));
     await assert.rejects(pull(), { code: 'OBEX_PROTOCOL', message: /page size/ });
@@ -108,6 +121,14 @@ describe('obex-phonebook', () => {
       await assert.rejects((await start(() => refuse(code))).pull(), { message });
     });
   }
+
+  it('tells denied access from a locked phone, and a SIM that is not shared from a wrong service', async () => {
+    let denied = true;
+    const { pull } = await start(() => ({ code: 0xc6 }), { connect: () => (denied ? { code: 0xd3 } : undefined) });
+    await assert.rejects(pull(), { message: /^(?!.*lock).*Allow access to contacts/ });
+    denied = false;
+    await assert.rejects(pull({ book: 'sim/pb' }), { message: /^(?!.*push).*do not share the SIM/ });
+  });
 
   it('pulls by IrMC in one request, and tells of a broken card', async () => {
     const { pull, requests } = await start(() => ({ body: `BEGIN:VCARD\r\n${cards(NAMES)}` }), { service: 'sync' });
