@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { systemCodeOf } from '../../../errors';
-import type { Link } from '../../../link';
+import { ObexError, systemCodeOf } from '../../../errors';
+import type { ServiceLink } from '../../../services';
 import { badSetting, type Settings } from '../../../settings';
 import type { ConnectOptions } from '../../transport';
-import { fullUuid } from '../sdp/elements';
-import type { Ports } from '../sdp/record';
-import { type BluetoothService, notOffered, serviceToFind } from '../services';
+import { labelOf } from '../address';
+import { chooseRecord, type Ports } from '../sdp/record';
+import { type BluetoothService, bluetoothService, notOffered, serviceToFind } from '../services';
 import { adapterSetting, clientSettings } from '../settings';
 import { Adapter, type Device } from './adapter';
 import { Bluez } from './bluez';
@@ -51,18 +51,32 @@ async function dialBest(route: Route, { psm, channel }: Ports): Promise<Bluetoot
   return channel === undefined ? undefined : dial(route, 'rfcomm', channel);
 }
 
-async function dialService(route: Route, service: BluetoothService): Promise<BluetoothSocket> {
-  const { local, device, signal } = route;
-  const records = await lookUp(local, device.peer.address, service.uuid, signal);
-  const record = records.find(
-    ({ classes, psm, channel }) => classes.includes(fullUuid(service.uuid)) && (psm ?? channel),
-  );
-  const socket = record && (await dialBest(route, record));
-  if (!socket) throw notOffered(device.peer, service);
-  return socket;
+interface Dialled {
+  socket: BluetoothSocket;
+  features?: number;
 }
 
-export async function connect(settings: Settings, { service, signal }: ConnectOptions): Promise<Link> {
+async function dialService(route: Route, service: BluetoothService): Promise<Dialled> {
+  const { local, device, signal } = route;
+  const records = await lookUp(local, device.peer.address, service.uuid, signal).catch((error: unknown) => {
+    // An iPhone refuses the look-up itself to a machine of the wrong class.
+    if (service.id === 'messages' && device.paired && systemCodeOf(error) === 'ECONNREFUSED') return [];
+    throw error;
+  });
+  const record = chooseRecord(records, service);
+  const socket = record && (await dialBest(route, record));
+  if (!socket) throw notOffered(device.peer, service);
+  return { socket, features: record.features };
+}
+
+/** Where a service has reasons of its own to turn a paired machine down, they replace the general advice. */
+function explained(error: ObexError, { peer }: Device, service: BluetoothService | undefined): ObexError {
+  if (error.code !== 'OBEX_REFUSED' || !service?.whenRefused) return error;
+  const message = `${labelOf(peer)} turned the connection down. ${service.whenRefused}`;
+  return new ObexError(error.code, message, { cause: error.cause });
+}
+
+export async function connect(settings: Settings, { service, signal }: ConnectOptions): Promise<ServiceLink> {
   const { address, channel } = clientSettings(settings);
   const wanted = adapterSetting(settings);
   const target = channel ?? serviceToFind(service);
@@ -70,15 +84,18 @@ export async function connect(settings: Settings, { service, signal }: ConnectOp
     const adapter = await Adapter.find(bluez, wanted);
     if (address === adapter.address) throw badSetting('address', address, `another device than ${adapter.name} itself`);
     const route = { local: adapter.address, device: await adapter.device(address), signal };
-    let socket: BluetoothSocket | undefined;
+    const explain = (error: ObexError): ObexError => explained(error, route.device, bluetoothService(service));
+    let dialled: Dialled | undefined;
     try {
-      socket = await (typeof target === 'number' ? dial(route, 'rfcomm', target) : dialService(route, target));
+      dialled =
+        typeof target === 'number' ? { socket: await dial(route, 'rfcomm', target) } : await dialService(route, target);
       // Connecting tells BlueZ the name of a device that it had not met.
       const { peer } = await adapter.device(address);
-      return linkOver(socket, peer, () => turnedAway({ ...route.device, peer }));
+      const link = linkOver(dialled.socket, peer, () => explain(turnedAway({ ...route.device, peer })));
+      return { ...link, features: dialled.features };
     } catch (error) {
-      await socket?.close();
-      throw connectError(error, route.device, channel);
+      await dialled?.socket.close();
+      throw explain(connectError(error, route.device, channel));
     }
   });
 }

@@ -9,10 +9,11 @@ import type { Cleanup } from './cleanup';
 
 const MANAGER = 'org.bluez.ProfileManager1';
 
-function alreadyOffered({ title }: BluetoothService, cause?: unknown): ObexError {
+function alreadyOffered({ id, title }: BluetoothService, cause?: unknown): ObexError {
+  const others = id === 'message-events' ? ' or another Node-RED' : ', obexpushd or another obex-server-in';
   return new ObexError(
     'OBEX_IN_USE',
-    `${title} is already offered on this machine, by obexd, obexpushd or another obex-server-in. ` +
+    `${title} is already offered on this machine, by obexd${others}. ` +
       'To stop obexd, run "systemctl --user mask --now obex" as the desktop\'s user.',
     { cause },
   );

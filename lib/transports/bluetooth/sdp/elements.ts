@@ -19,7 +19,7 @@ export function fullUuid(short: number): string {
 export function malformed(reason: string): ObexError {
   return new ObexError(
     'OBEX_PROTOCOL',
-    `The device's list of services cannot be read: ${reason}. Set "channel" to connect without it.`,
+    `The device's list of services cannot be read: ${reason}. Fill in Channel, under Advanced, to connect without it.`,
   );
 }
 

@@ -16,6 +16,11 @@ const MAX_CONTINUATION = 16;
 const MAX_ANSWER_BYTES = 0xffff;
 const MAX_PARTS = 256;
 const WANTED = [ATTRIBUTE.serviceClasses, ATTRIBUTE.protocols, ATTRIBUTE.goepPsm];
+/** Attributes above 0x0200 mean something else in each profile. By service class: phonebook, then messages. */
+const ALSO_WANTED: Partial<Record<number, number[]>> = {
+  0x112f: [ATTRIBUTE.features],
+  0x1132: [ATTRIBUTE.messageInstance, ATTRIBUTE.messageTypes, ATTRIBUTE.features],
+};
 
 const twoBytes = (value: number): number[] => [value >> 8, value & 0xff];
 const sequence = (bytes: number[]): number[] => [SEQUENCE_8, bytes.length, ...bytes];
@@ -24,7 +29,7 @@ function encodeRequest(transaction: number, uuid: number, continuation: Buffer):
   const parameters = [
     ...sequence([UUID_16, ...twoBytes(uuid)]),
     ...twoBytes(MAX_ANSWER_BYTES),
-    ...sequence(WANTED.flatMap((id) => [UNSIGNED_16, ...twoBytes(id)])),
+    ...sequence([...WANTED, ...(ALSO_WANTED[uuid] ?? [])].flatMap((id) => [UNSIGNED_16, ...twoBytes(id)])),
     continuation.length,
     ...continuation,
   ];

@@ -1,11 +1,12 @@
 import assert from 'node:assert/strict';
+import { connectParameters } from '../../../../lib/services';
 import { decodeElements, fullUuid } from '../../../../lib/transports/bluetooth/sdp/elements';
-import { readRecord, recordXml } from '../../../../lib/transports/bluetooth/sdp/record';
+import { chooseRecord, readRecord, recordXml } from '../../../../lib/transports/bluetooth/sdp/record';
 import { searchRecords } from '../../../../lib/transports/bluetooth/sdp/search';
 import { bluetoothService } from '../../../../lib/transports/bluetooth/services';
 import { answerWith, FILE_TRANSFER, hex, PUSH, response } from './sdp-samples';
 
-const unreadable = (reason) => ({ code: 'OBEX_PROTOCOL', message: new RegExp(`${reason}.*Set "channel"`) });
+const unreadable = (reason) => ({ code: 'OBEX_PROTOCOL', message: new RegExp(`${reason}.*Fill in Channel`) });
 
 describe('SDP elements', () => {
   it('reads numbers, UUIDs and lists in every size', () => {
@@ -52,6 +53,31 @@ describe('SDP records', () => {
 
   it('takes a service class that is not in a list', () => {
     assert.deepEqual(readRecord([1, { uuid: fullUuid(0x1105) }]).classes, [fullUuid(0x1105)]);
+  });
+
+  it('chooses the message service that has the texts, wherever it stands', () => {
+    const record = (channel, instance, types) =>
+      readRecord([1, [{ uuid: fullUuid(0x1132) }], 4, rfcomm(channel), 0x315, instance, 0x316, types, 0x317, 0x7f]);
+    const choose = (...records) => chooseRecord(records, bluetoothService('messages'));
+    const { channel, messageInstance, features } = choose(record(5, 0, 0x01), record(26, 2, 0x0e), record(7, 1, 0x10));
+    assert.deepEqual([channel, messageInstance, features], [26, 2, 0x7f]);
+    assert.equal(choose(record(6, 3, 0x01), record(5, 1, 0x01)).channel, 5);
+  });
+
+  it('names the profile, not the service class, for phonebooks and messages', () => {
+    const xml = (service) => recordXml(bluetoothService(service), 17, 0x1001);
+    const profileOf = (service) => /"0x0009"><sequence><sequence><uuid value="(\w+)"/.exec(xml(service))[1];
+    assert.deepEqual(['push', 'phonebook', 'message-events'].map(profileOf), ['0x1105', '0x1130', '0x1134']);
+    assert.match(xml('message-events'), /"0x0001"><sequence><uuid value="0x1133".*"0x0317"><uint32 value="0x0000027f"/);
+  });
+
+  it('has our features told only where the record asks for them', () => {
+    const told = (service, features?) => connectParameters(service, { features })?.toString('hex');
+    assert.deepEqual([told('phonebook', 3), told('messages', 0x8007f)], ['100400000203', '29040000027f']);
+    assert.deepEqual(
+      [told('phonebook'), told('messages', 0x603ff), told('push', 3)],
+      [undefined, undefined, undefined],
+    );
   });
 
   it('claims the profile version that requires L2CAP only with a PSM', () => {
