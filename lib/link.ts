@@ -1,9 +1,11 @@
 import type { Duplex } from 'node:stream';
+import type { ObexError } from './errors';
 
 /** Who is at the other end. Plain data: it goes into messages as it is. */
 export interface Peer {
   transport: string;
   address: string;
+  /** Over TLS, the name in its certificate, where that was verified. */
   name?: string;
 }
 
@@ -23,6 +25,8 @@ export interface Link {
   readonly copiesWrites?: boolean;
   /** A bare line: it can carry noise, and does not tell when one peer leaves and the next arrives. */
   readonly noisy?: boolean;
+  /** Says why the link was lost before the peer had sent a packet, where the transport can tell. */
+  readonly explainHangUp?: (cause?: Error) => ObexError;
   /** Sends what is written, for a bounded time, then frees all that the link holds. Repeatable; never rejects. */
   close(): Promise<void>;
 }

@@ -21,6 +21,7 @@ function propertyDefinitions(fields: Field[], texts: Texts): Record<string, obje
       };
     }
     if (field.storage === 'device') definitions[field.name] = { value: '', type: 'obex-device', required: true };
+    if (field.storage === 'tls') definitions[field.name] = { value: '', type: 'tls-config', required: false };
   }
   return definitions;
 }

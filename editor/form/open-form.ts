@@ -3,7 +3,8 @@ import { STORED_PASSWORD } from '../support/admin';
 import { element, icon } from '../support/dom';
 import type { Texts } from '../support/texts';
 import { textOf } from '../support/values';
-import { Row } from './row';
+import { NO_CONFIG } from './config-choice';
+import { idOf, Row } from './row';
 import { defaultsOf, type Field, fieldFor, type Form, isCredential, type NodeSpec, savedValues } from './spec';
 
 function credentialValues(fields: Field[], { credentials = {} }: EditorNode): Settings {
@@ -50,14 +51,23 @@ export class OpenForm implements Form {
   }
 
   save(): void {
-    for (const field of this.fields.filter(({ storage }) => !storage)) {
+    for (const field of this.fields.filter(({ storage }) => !storage || storage === 'tls')) {
       const appliesTo = (values: Settings): boolean => fieldFor(field.name, this.fields, values) !== undefined;
       // What the user has just put out of sight must not go on acting.
       const source = appliesTo(this.values) ? this.values : appliesTo(this.#opened) ? defaultsOf(field) : this.#opened;
       for (const name of Object.keys(defaultsOf(field))) {
-        if (textOf(source[name]) !== textOf(this.#opened[name])) this.node[name] = source[name];
+        const isChanged = textOf(source[name]) !== textOf(this.#opened[name]);
+        if (field.storage) this.#handOver(field, isChanged ? textOf(source[name]) : undefined);
+        else if (isChanged) this.node[name] = source[name];
       }
     }
+  }
+
+  /** Node-RED saves the choice of a config node from its list, since it also keeps count of that node's users. */
+  #handOver(field: Field, changed: string | undefined): void {
+    const list = $(`#${idOf(this, field)}`);
+    if (changed === undefined) list.remove();
+    else list.val(changed || NO_CONFIG);
   }
 
   #addRows(fields: Field[]): Row[] {
@@ -79,7 +89,7 @@ export class OpenForm implements Form {
     const section = element('details', { className: 'obex-section' }, heading, ...rows.map((row) => row.element));
     const isSet = ({ field }: Row): boolean => {
       const value = this.values[field.name];
-      return !isBlank(value) && textOf(value) !== textOf(field.initial) && textOf(value) !== '[]';
+      return !isBlank(value) && ![field.initial, field.fresh, []].map(textOf).includes(textOf(value));
     };
     this.onChange(() => {
       const shown = rows.filter((row) => row.isShown);

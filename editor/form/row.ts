@@ -3,9 +3,9 @@ import { element, icon } from '../support/dom';
 import { textOf } from '../support/values';
 import { type Field, type Form, keyOf, problemWith } from './spec';
 
-function idOf({ node }: Form, { name, storage }: Field): string {
+export function idOf({ node }: Form, { name, storage }: Field): string {
   if (!storage) return `${node.type}-${name}`;
-  // Node-RED itself reads credentials and the device, from inputs of these names.
+  // Node-RED itself reads credentials and config nodes, from inputs of these names.
   return node.type === 'obex-device' ? `node-config-input-${name}` : `node-input-${name}`;
 }
 
@@ -35,7 +35,7 @@ export class Row {
   }
 
   update(isShown: boolean): void {
-    if (isShown !== this.isShown) {
+    if (isShown !== this.isShown || this.field.storage === 'tls') {
       this.isShown = isShown;
       this.element.hidden = !isShown;
       this.redraw();
@@ -50,9 +50,12 @@ export class Row {
 
   redraw(): void {
     const { form, field } = this;
+    // Node-RED makes its list of TLS configurations only once, so that stays in its row, even while hidden.
+    const staysDrawn = field.storage === 'tls';
+    if (staysDrawn && this.#box.hasChildNodes()) return;
     // jQuery also takes down the menus that a typedInput keeps elsewhere in the page.
     $(this.#box).empty();
-    if (!this.isShown) return;
+    if (!this.isShown && !staysDrawn) return;
     field.draw({
       form,
       field,

@@ -48,7 +48,7 @@ export interface Field {
   /** The default of `<name>Type`, for a value that may come from the message, a context or the environment. */
   initialType?: string;
   /** Where it is not saved as a plain property. */
-  storage?: 'text' | 'password' | 'device';
+  storage?: 'text' | 'password' | 'device' | 'tls';
   /** Its strings are under `field.<textKey>`, which is its name unless given. */
   textKey?: string;
   icon?: string;

@@ -1,7 +1,23 @@
-import { between, number, text } from '../form/controls';
+import { drawConfigChoice } from '../form/config-choice';
+import { between, number, type Options, text } from '../form/controls';
+import type { Field } from '../form/spec';
 import { type LinkFields, only, type Role } from './role';
 
+/** OBEX's own port, 650, needs root on Linux. */
+const UNPRIVILEGED_PORT = '6500';
+
+/** The node's template needs an input for it, as for a device. */
+export function tlsChoice(options: Options = {}): Field {
+  const hint: Field['hint'] = ({ tls }) => (tls ? 'chosen' : 'blank');
+  return { name: 'tls', storage: 'tls', icon: 'shield', draw: drawConfigChoice, hint, ...options };
+}
+
 export function tcp(role: Role): LinkFields {
-  const port = number('port', between(role === 'server' ? 0 : 1, 65535), { icon: 'sign-in' });
-  return { main: only(role !== 'search', text('host', { icon: 'globe' }), port), advanced: [] };
+  const lowest = role === 'server' ? 0 : 1;
+  const port = number('port', between(lowest, 65535), { icon: 'sign-in', fresh: UNPRIVILEGED_PORT });
+  return {
+    main: only(role !== 'search', text('host', { icon: 'globe' }), port),
+    // A server has it beside its password.
+    advanced: only(role === 'client', tlsChoice()),
+  };
 }

@@ -55,7 +55,7 @@ export function checkPeerIsKnown(link: Settings): void {
 }
 
 /** The deployed devices whose settings lead to the same peer as `link`. */
-export function devicesAt(RED: NodeAPI, link: Settings): { id: string; device?: Device }[] {
+export function devicesAt(RED: NodeAPI, link: Settings): { id: string; tls: unknown; device?: Device }[] {
   const transport = transportName(link);
   const plain = (value: unknown): unknown => (typeof value === 'number' ? String(value) : (value ?? ''));
   const leadsThere = (saved: Settings): boolean =>
@@ -66,7 +66,7 @@ export function devicesAt(RED: NodeAPI, link: Settings): { id: string; device?: 
     const node = runningNode(RED, saved.id);
     // For one that is not running, as in a subflow, a borrowed environment could name the wrong peer.
     const settings = node ? withEnvironment(RED, saved, saved) : saved;
-    return leadsThere(settings) ? { id: saved.id, device: node?.pool?.main } : [];
+    return leadsThere(settings) ? { id: saved.id, tls: settings.tls, device: node?.pool?.main } : [];
   });
 }
 

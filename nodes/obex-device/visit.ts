@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { connect } from '../../lib/gateway/client/connect';
 import type { Device } from '../../lib/gateway/client/device';
 import type { ObexClient } from '../../lib/obex/client/client';
+import { tlsOptionsOf } from '../shared/base/tls';
 import { deviceOptions } from './settings';
 import { checkPeerIsKnown, devicesAt, storedCredentials, withEnvironment } from './deployed';
 import { type Call, partOf } from '../shared/admin/route';
@@ -39,16 +40,17 @@ export function visit<Result>(
   const entered = partOf(body, 'credentials');
   const stored = storedCredentials(RED, body.id);
   // The answer to a challenge lets a peer guess the password at leisure, so only the peer it was saved for gets one.
-  const isSamePeer = deployed.some(({ id }) => id === body.id);
+  const isSamePeer = deployed.some(({ id, tls }) => id === body.id && (!tls || tls === link.tls));
   if (!isSamePeer && stored.password && entered.password === undefined) remarks.passwordWithheld = true;
   const credentials = withEnvironment(RED, body, { ...(isSamePeer && stored), ...entered });
   const options = deviceOptions(link, credentials);
+  const tls = tlsOptionsOf(RED, link);
 
   const holders = deployed.flatMap(({ device }) => device ?? []);
   return inTurnAt(holders, signal, async (signal) => {
     const handOver = (): Promise<void> => sleep(holders.length > 0 ? HANDOVER_MS : 0);
     await handOver();
-    const client = await connect(link, { ...options, signal });
+    const client = await connect({ ...link, tls }, { ...options, signal });
     try {
       return await work(client, signal);
     } finally {

@@ -3,6 +3,7 @@ import type { NodeSpec } from '../../editor/form/spec';
 import { is, textOf } from '../../editor/support/values';
 import { headerMask, packetSize, passwordFields, seconds } from '../../editor/fields/common';
 import { linkFields, placeName } from '../../editor/links';
+import { tlsChoice } from '../../editor/links/tcp';
 import { flowReplies, inFolder, storeFields, storeSections } from './form-store';
 
 const link = linkFields('server', ['tcp', 'bluetooth', 'serial', 'irda']);
@@ -33,7 +34,7 @@ export const form: NodeSpec = {
         seconds('replyTimeout', { when: flowReplies }),
       ],
     },
-    { name: 'password', fields: passwordFields() },
+    { name: 'password', fields: [...passwordFields(), tlsChoice({ when: is('transport', 'tcp') })] },
     {
       name: 'advanced',
       fields: [

@@ -10,7 +10,7 @@ import { type NodeContext, onClose } from '../shared/base/node';
 import { progressDisplay } from '../shared/base/progress';
 import { RequestOutlet } from './requests';
 import { replyTimeoutMs, serviceOptions } from './service-settings';
-import { serverOptions } from './settings';
+import { listenSettings, serverOptions } from './settings';
 
 /** Waits a turn, since Catch nodes exist only once the whole flow has started. */
 function raise({ node }: NodeContext, error: ObexError): void {
@@ -50,7 +50,7 @@ function start(context: NodeContext): void {
   const options = { ...serverOptions(context, service), ...observers(context), onChange: showState };
   const server = new ObexServer(serviceHandlers(receiver, service), options);
 
-  const listener = new PersistentListener(config, {
+  const listener = new PersistentListener(listenSettings(context), {
     service: service.service,
     prepare: () => receiver.prepare(),
     onLink: (link) => server.serve(link),

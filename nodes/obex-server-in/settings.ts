@@ -4,12 +4,21 @@ import type { ServiceOptions } from '../../lib/gateway/server/service-handlers';
 import { DEFAULT_MEMORY_LIMIT } from '../../lib/obex/objects/object';
 import { type ServerOptions, TARGET_CHECKING } from '../../lib/obex/server/options';
 import { SERVICE_TARGETS } from '../../lib/services';
-import { booleanSetting, choiceSetting, integerSetting, textSetting } from '../../lib/settings';
+import { booleanSetting, choiceSetting, integerSetting, type Settings, textSetting } from '../../lib/settings';
+import { DEFAULT_HANDSHAKE_TIMEOUT_MS } from '../../lib/transports/tls/server';
 import { authSettings, credentialsOf } from '../shared/base/credentials';
 import type { NodeContext } from '../shared/base/node';
 import { headerMaskSetting, maxSizeSetting, millisecondsSetting, packetSizeSetting } from '../shared/base/settings';
+import { tlsOptionsOf } from '../shared/base/tls';
 
 const DEFAULT_FOLDER_LIMIT = 64 * 1024 ** 3;
+
+/** The link fields to listen with. */
+export function listenSettings({ RED, config }: NodeContext): Settings {
+  const tls = tlsOptionsOf(RED, config);
+  const handshakeTimeout = Math.min(DEFAULT_HANDSHAKE_TIMEOUT_MS, millisecondsSetting(config, 'timeout') ?? Infinity);
+  return { ...config, tls: tls && { ...tls, handshakeTimeout } };
+}
 
 export function serverOptions(context: NodeContext, { service, inbox }: ServiceOptions): ServerOptions {
   const { config, node } = context;

@@ -178,6 +178,7 @@ export class Channel {
   }
 
   #lost(cause?: Error): ObexError {
+    if (this.link.explainHangUp && this.packetsReceived === 0 && !this.hasPacket) return this.link.explainHangUp(cause);
     const how = cause ? `failed (${messageOf(cause)})` : 'was closed';
     const message = `The link to ${this.link.peer.address} ${how}. Check that the peer is on and in reach.`;
     return new ObexError('OBEX_LINK_LOST', message, { cause });

@@ -1,6 +1,3 @@
-import { blank } from './kinds';
+const TCP = { host: '', port: '6500', tls: '' };
 
-export default {
-  'obex-device': blank('host port'),
-  'obex-server-in': blank('host port'),
-};
+export default { 'obex-device': TCP, 'obex-server-in': TCP };
