@@ -1,7 +1,7 @@
 import { ObexError, toObexError } from '../../errors';
 import { ObexClient } from '../../obex/client/client';
 import { type ClientOptions, type ConnectRequest, DEFAULT_CLIENT_TIMEOUT_MS } from '../../obex/client/options';
-import { type Service, SERVICE_TARGETS } from '../../services';
+import { connectParameters, type Service, SERVICE_TARGETS } from '../../services';
 import type { Settings } from '../../settings';
 import { openLink } from '../../transports/registry';
 
@@ -38,7 +38,7 @@ export async function connect(link: Settings, options: ConnectionOptions = {}): 
     attempt.signal.throwIfAborted();
     const client = new ObexClient(opened, options);
     attempt.signal.addEventListener('abort', () => void client.close(toObexError(attempt.signal.reason)));
-    await client.connect({ ...options, target });
+    await client.connect({ ...options, target, appParams: options.appParams ?? connectParameters(service, opened) });
     return client;
   } catch (error) {
     await opened?.close();

@@ -34,10 +34,11 @@ export class Device extends EventEmitter<{ state: [DeviceState] }> {
   /** Serves task after task, and is replaced once it has been used. */
   #aborter = new AbortController();
   #idleTimer?: NodeJS.Timeout;
+  #holders = 0;
   #closed?: ObexError;
 
   constructor(
-    private readonly link: Settings,
+    readonly link: Settings,
     private readonly options: DeviceOptions,
   ) {
     super();
@@ -62,6 +63,16 @@ export class Device extends EventEmitter<{ state: [DeviceState] }> {
     if (this.#jobs.length < queueLimit) return this.#enqueue(() => this.#performUnlessStopped(task, stop));
     const message = `${queueLimit} messages are waiting for the device already. Send more slowly, or raise "queueLimit".`;
     return Promise.reject(new ObexError('OBEX_QUEUE_FULL', message));
+  }
+
+  /** Keeps the connection from being hung up as idle, until the function that it gives is called. */
+  hold(): () => void {
+    this.#holders++;
+    clearTimeout(this.#idleTimer);
+    return () => {
+      this.#holders--;
+      if (!this.#working) this.#hangUpWhenIdle();
+    };
   }
 
   /** Hangs up once the tasks before it are done. */
@@ -101,8 +112,12 @@ export class Device extends EventEmitter<{ state: [DeviceState] }> {
     clearTimeout(this.#idleTimer);
     for (let job; (job = this.#jobs.shift());) await job.run();
     this.#working = undefined;
+    this.#hangUpWhenIdle();
+  }
+
+  #hangUpWhenIdle(): void {
     const { idleMs = DEFAULT_IDLE_MS } = this.options;
-    if (this.#client && idleMs > 0 && !this.#closed) {
+    if (this.#client && idleMs > 0 && this.#holders === 0 && !this.#closed) {
       this.#idleTimer = setTimeout(() => void this.disconnect(), idleMs).unref();
     }
   }
