@@ -6,13 +6,15 @@ import type { DeviceConfigNode } from '../shared/device/device-node';
 import { deviceOptions } from './settings';
 import { CREDENTIALS, credentialsOf } from '../shared/base/credentials';
 import { defineNode, onClose } from '../shared/base/node';
+import { tlsOptionsOf } from '../shared/base/tls';
 
 const register = defineNode(
   'obex-device',
   (context) => {
     const node: DeviceConfigNode = context.node;
     try {
-      const pool = (node.pool = new DevicePool(context.config, deviceOptions(context.config, credentialsOf(node))));
+      const link = { ...context.config, tls: tlsOptionsOf(context.RED, context.config) };
+      const pool = (node.pool = new DevicePool(link, deviceOptions(link, credentialsOf(node))));
       onClose(node, () => pool.close());
     } catch (error) {
       node.failure = toObexError(error);
