@@ -1,0 +1,151 @@
+import assert from 'node:assert/strict';
+import { readdirSync, readFileSync } from 'node:fs';
+import path from 'node:path';
+import { memorySink, refusal, ResponseCode } from '../../lib';
+import { scratchFolder } from '../support/files';
+import { startFlow, stopFlow } from '../support/flows';
+import { libraryClient, libraryServer } from '../support/library';
+import { freePort } from '../support/ports';
+import { treeOf } from '../support/tree-device';
+import { until } from '../support/wait';
+import { closeAll } from '../support/wire';
+
+describe('obex-outbox', () => {
+  let folder;
+  beforeEach(() => (folder = scratchFolder()));
+  afterEach(async () => {
+    await stopFlow();
+    await closeAll();
+  });
+
+  const start = (device, settings = {}, more = []) =>
+    startFlow([
+      { id: 'device', type: 'obex-device', port: device.port, service: device.service },
+      { id: 'outbox', type: 'obex-outbox', device: 'device', folder, wires: [['delivered'], ['refused']], ...settings },
+      ...more,
+    ]);
+  const file = (name, payload = name) => ({ payload, obex: { name } });
+  const absent = async () => ({ port: await freePort() });
+
+  it('is done while the device is away, shows the backlog, and delivers after a deploy', async () => {
+    let flow = await start(await absent());
+    const circular = {};
+    circular.self = circular;
+    const extras = { topic: 'north', job: { id: 7 }, large: 'x'.repeat(5000), circular };
+    await Promise.all([flow.run('outbox', { ...file('a.json', { a: 1 }), ...extras }), flow.run('outbox', file('b'))]);
+    assert.equal((await flow.status('outbox', /^2 waiting \(8 B\): /)).fill, 'yellow');
+    assert.deepEqual(flow.errors.all, []);
+    await stopFlow();
+
+    const server = await libraryServer();
+    flow = await start(server);
+    const { obex, topic, job, large, payload } = await flow.out('delivered').next();
+    assert.deepEqual([topic, job, large, payload], ['north', { id: 7 }, undefined, undefined]);
+    assert.deepEqual([obex.name, obex.length, obex.code, obex.repeated], ['a.json', 7, ResponseCode.success, false]);
+    assert.equal((await flow.status('outbox', /^nothing waiting$/)).fill, 'green');
+    assert.deepEqual(
+      server.objects.map(({ body }) => String(body)),
+      ['{"a":1}', 'b'],
+    );
+  });
+
+  it('stores the messages that it has in hand at a deploy', async () => {
+    const flow = await start(await absent());
+    for (let index = 0; index < 20; index++) flow.node('outbox').receive(file(`${index}`));
+    await stopFlow();
+    assert.equal(readdirSync(folder).filter((name) => name.endsWith('.waiting')).length, 20);
+  });
+
+  it('files under the folder that is asked for, on a file-transfer device', async () => {
+    const [far, port] = [scratchFolder(), await freePort()];
+    const server = {
+      id: 'server',
+      type: 'obex-server-in',
+      port,
+      service: 'file-transfer',
+      store: 'folder',
+      folder: far,
+    };
+    const flow = await start({ port, service: 'file-transfer' }, { retry: 0.02 }, [server]);
+    await flow.run('outbox', { payload: 'a', obex: { name: 'a', folder: 'x/y' } });
+    await flow.run('outbox', file('b'));
+    await until(() => flow.out('delivered').all.length === 2);
+    assert.deepEqual(treeOf(far), { 'x/y/a': 'a', b: 'b' });
+  });
+
+  it('emits a refusal with its reason and its file, and shows that it keeps one', async () => {
+    let refuses = true;
+    const put = () => (refuses ? Promise.reject(refusal(ResponseCode.unsupportedMediaType, 'No.')) : memorySink());
+    const flow = await start(await libraryServer({ put }));
+    await flow.run('outbox', file('a.exe', 'MZ'));
+    const { error, filename, obex } = await flow.out('refused').next();
+    assert.deepEqual([error.code, obex.name, readFileSync(filename, 'utf8')], ['OBEX_UNSUPPORTED_TYPE', 'a.exe', 'MZ']);
+    assert.equal((await flow.status('outbox', /1 refused/)).fill, 'yellow');
+    refuses = false;
+    await flow.run('outbox', { payload: Date.now(), obex: { action: 'retry-refused' } });
+    assert.equal((await flow.out('delivered').next()).obex.name, 'a.exe');
+  });
+
+  for (const [what, wake, settings] of [
+    ['an arrival', { payload: { name: 'Phone' }, obex: { operation: 'arrive', device: {} } }, { remoteName: 'n' }],
+    ['the action', { payload: 'x', obex: { action: 'wake', name: 'n' } }, {}],
+    ['an empty message', {}, { remoteName: 'n' }],
+    ["an inject's timestamp", { payload: Date.now(), topic: '' }, {}],
+  ]) {
+    it(`is woken by ${what}, and queues neither that nor a leave`, async () => {
+      let tries = 0;
+      const connect = () => (++tries <= 8 ? { code: ResponseCode.serviceUnavailable } : undefined);
+      const server = await libraryServer({ connect });
+      const flow = await start(server, { retry: 3600, ...settings });
+      await flow.run('outbox', { payload: { name: 'Phone' }, obex: { operation: 'leave', name: 'n' } });
+      await flow.run('outbox', file('a'));
+      await until(() => flow.run('outbox', wake).then(() => flow.out('delivered').all.length > 0));
+      await flow.run('outbox', file('b'));
+      await until(() => server.objects.length >= 2);
+      assert.deepEqual(
+        server.objects.map(({ body }) => String(body)),
+        ['a', 'b'],
+      );
+    });
+  }
+
+  it('fails a message that it cannot keep, and one that asks for a delete', async () => {
+    const flow = await start(await absent(), { quota: '3' });
+    await flow.run('outbox', file('abc'));
+    await assert.rejects(flow.run('outbox', file('d')), { code: 'OBEX_QUEUE_FULL' });
+    await assert.rejects(flow.run('outbox', { payload: 'no name' }), /no name/);
+    await assert.rejects(flow.run('outbox', { obex: { name: 'no body' } }), { code: 'OBEX_BAD_INPUT' });
+    await assert.rejects(flow.run('outbox', { filename: path.join(folder, 'missing') }), { code: 'OBEX_STORAGE' });
+    await assert.rejects(flow.run('outbox', { obex: { name: 'a', action: 'delete' } }), /must be one of send, wake/);
+  });
+
+  it('fails each message where a setting is wrong', async () => {
+    const flow = await start(await absent(), { retry: 'soon' });
+    await assert.rejects(flow.run('outbox', file('a')), { code: 'OBEX_BAD_SETTING' });
+  });
+
+  it('keeps files while it has no device, and reports that once', async () => {
+    const flow = await start(await absent(), { device: '', retry: 0.001 });
+    for (const name of ['a', 'b', 'c']) await flow.run('outbox', file(name));
+    assert.equal((await flow.status('outbox', /^3 waiting.*no device/)).fill, 'red');
+    assert.deepEqual(
+      flow.errors.all.map(({ error }) => error.code),
+      ['OBEX_BAD_SETTING'],
+    );
+  });
+
+  for (const store of ['folder', 'memory']) {
+    it(`has an inbox in ${store} say Success only once the file is queued, and refuse when the outbox is full`, async () => {
+      const [inbox, port] = [scratchFolder(), await freePort()];
+      const server = { id: 'server', type: 'obex-server-in', port, store, folder: inbox, wires: [['outbox']] };
+      const flow = await start(await absent(), { removeSource: true, quota: 5 }, [server]);
+      await flow.listening('server');
+      const sender = await libraryClient({ port });
+      await sender.put({ name: 'a.txt', body: 'abc' });
+      assert.equal(treeOf(folder)['000000000001.body'], 'abc');
+      assert.match(treeOf(folder)['000000000001.waiting'], /"a.txt"/);
+      await assert.rejects(sender.put({ name: 'b.txt', body: 'abc' }), { responseCode: ResponseCode.databaseFull });
+      assert.deepEqual(treeOf(inbox), {});
+    });
+  }
+});
