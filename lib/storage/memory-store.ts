@@ -8,6 +8,8 @@ import type { FileWriter } from './file-writer';
 import { temporaryFile } from './temporary';
 
 const DEFAULT_BUDGET = 16 * 1024 * 1024;
+/** A body up to this size stays in memory whatever the others hold. Its connection's buffers are as large. */
+const SMALL_BODY = 64 * 1024;
 
 /**
  * Gathers bodies into Buffers for many senders at once. Unfinished bodies share a budget, and one that would exceed it
@@ -50,10 +52,14 @@ export class MemoryStore {
       write: (slices, total = 0) => {
         if (overflow) return overflow.write(slices);
         length += byteLength(slices);
-        const needed = Math.max(length, total);
-        if (this.#held - reserved + needed > this.budget) return moveToDisk(slices);
-        reserve(needed);
-        void memory.write(slices, total);
+        if (length > reserved) {
+          // An announced size is only a claim, so room is made as the bytes come.
+          const room = total >= length ? Math.min(total, 2 * length) : 2 * length;
+          const fits = total <= this.budget && this.#held - reserved + room <= this.budget;
+          if (!fits && length > SMALL_BODY) return moveToDisk(slices);
+          reserve(room);
+        }
+        void memory.write(slices, reserved);
         giveAllBack(slices);
         return undefined;
       },

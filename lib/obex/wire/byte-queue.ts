@@ -1,11 +1,18 @@
 import { giveAllBack, giveBack } from '../../slabs';
 
+/** A chunk costs about 100 bytes to keep, so once this many wait, further small ones are copied together. */
+const MANY_CHUNKS = 32;
+const SMALL_CHUNK = 512;
+const GATHERING_SIZE = 8192;
+
 /** Bytes waiting to be consumed, kept in the chunks that they came in. What it copies out goes back to its slab. */
 export class ByteQueue {
   #chunks: Buffer[] = [];
   /** How much of the first chunk is consumed. */
   #offset = 0;
   #length = 0;
+  /** The unused rest of the buffer that small chunks are copied into. */
+  #room?: Buffer;
 
   get length(): number {
     return this.#length;
@@ -13,7 +20,8 @@ export class ByteQueue {
 
   push(chunk: Buffer): void {
     if (chunk.length === 0) return;
-    this.#chunks.push(chunk);
+    if (chunk.length < SMALL_CHUNK && this.#chunks.length >= MANY_CHUNKS) this.#gather(chunk);
+    else this.#chunks.push(chunk);
     this.#length += chunk.length;
   }
 
@@ -53,6 +61,17 @@ export class ByteQueue {
     const copy = Buffer.concat(slices, count);
     giveAllBack(slices);
     return copy;
+  }
+
+  #gather(chunk: Buffer): void {
+    const room = this.#room && this.#room.length >= chunk.length ? this.#room : Buffer.allocUnsafeSlow(GATHERING_SIZE);
+    const last = this.#chunks.at(-1);
+    const adjoins = last?.buffer === room.buffer && last.byteOffset + last.length === room.byteOffset;
+    if (adjoins) this.#chunks.pop();
+    const before = adjoins ? last.length : 0;
+    this.#chunks.push(Buffer.from(room.buffer, room.byteOffset - before, before + chunk.length));
+    this.#room = room.subarray(chunk.copy(room));
+    giveBack(chunk);
   }
 
   #take(count: number, slices?: Buffer[]): void {
