@@ -2,8 +2,9 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { messageOf, ObexError } from '../../errors';
 import type { Link } from '../../link';
 import { NoiseFilter } from './noise-filter';
+import { MIN_BYTES_PER_SECOND, Pace } from './pace';
 import { PacketWriter } from './packet-writer';
-import { ByteQueue } from '../wire/byte-queue';
+import { byteLength, ByteQueue } from '../wire/byte-queue';
 import {
   hasPacket,
   MAX_PACKET_SIZE,
@@ -25,9 +26,11 @@ export class Channel {
   readonly #queue = new ByteQueue();
   readonly #writer: PacketWriter;
   readonly #filter?: NoiseFilter;
+  readonly #pace?: Pace;
   readonly #down = new AbortController();
   readonly #silence: NodeJS.Timeout;
   #waitingForPeer = false;
+  #waitingSince = 0;
   #wake?: () => void;
   /** Why nothing more will arrive. Packets that came before it can still be taken. */
   #failure?: ObexError;
@@ -42,6 +45,7 @@ export class Channel {
     this.maxSend = this.#sendLimit(MIN_PACKET_SIZE);
     this.#writer = new PacketWriter(link);
     this.#silence = setTimeout(() => this.#onSilence(), timeoutMs).unref();
+    if (!link.noisy && role === 'server') this.#pace = new Pace(timeoutMs);
     if (link.noisy && role === 'server') {
       this.#filter = new NoiseFilter(
         (bytes) => this.#onBytes(bytes),
@@ -50,6 +54,7 @@ export class Channel {
     }
     link.stream.on('data', (chunk: Buffer) => {
       this.#silence.refresh();
+      this.#checkPace(chunk.length);
       if (this.#filter) this.#filter.push(chunk);
       else this.#onBytes(chunk);
     });
@@ -86,6 +91,11 @@ export class Channel {
     return interrupted;
   }
 
+  /** A request is over. The wait for the next one is not held against the peer's pace. */
+  rest(): void {
+    this.#pace?.rest();
+  }
+
   /** The next packet. A client gives the length of the fixed fields that its request brings back. */
   async receive(responseFields = 0): Promise<Packet> {
     while (!this.hasPacket) await this.#change(true);
@@ -104,6 +114,7 @@ export class Channel {
   /** A packet for a link that is gone is dropped; the next wait reports the cause. With `more`, another follows at once. */
   send(packet: Packet, more = false): void {
     if (this.#closing) return;
+    this.#pace?.sent(byteLength(packet.body));
     this.#writer.write(packet, more);
   }
 
@@ -150,6 +161,7 @@ export class Channel {
     this.#throwIfDown();
     this.#writer.flush();
     this.#waitingForPeer = waitingForPeer;
+    this.#waitingSince = performance.now();
     if (waitingForPeer) this.#silence.refresh();
     return new Promise((resolve) => {
       this.#wake = () => {
@@ -171,16 +183,25 @@ export class Channel {
     if (this.hasPacket) this.#wake?.();
   }
 
+  #checkPace(bytes: number): void {
+    if (!this.#pace) return;
+    const since = this.#waitingSince;
+    this.#waitingSince = performance.now();
+    if (this.#pace.keepsUp(bytes, this.#waitingForPeer ? this.#waitingSince - since : 0)) return;
+    const message = `The client sent less than ${MIN_BYTES_PER_SECOND} bytes a second for too long.`;
+    this.#fail(new ObexError('OBEX_TIMEOUT', `${message} Check its link, or raise Timeout.`));
+  }
+
   #onSilence(): void {
     if (!this.#waitingForPeer) return;
     const message = `${this.link.peer.address} was silent for ${this.timeoutMs / 1000} s.`;
-    this.#fail(new ObexError('OBEX_TIMEOUT', `${message} Check that it is on and in reach, or raise the timeout.`));
+    this.#fail(new ObexError('OBEX_TIMEOUT', `${message} Check that it is on and in reach, or raise Timeout.`));
   }
 
   #lost(cause?: Error): ObexError {
     if (this.link.explainHangUp && this.packetsReceived === 0 && !this.hasPacket) return this.link.explainHangUp(cause);
     const how = cause ? `failed (${messageOf(cause)})` : 'was closed';
-    const message = `The link to ${this.link.peer.address} ${how}. Check that the peer is on and in reach.`;
+    const message = `The link to ${this.link.peer.address} ${how}. Check that the other device is on and in reach.`;
     return new ObexError('OBEX_LINK_LOST', message, { cause });
   }
 

@@ -40,14 +40,16 @@ export class Incoming {
     this.#bytes += byteLength(packet.body);
     const size = Math.max(this.#bytes, this.#total ?? 0);
     if (size > this.maxSize) {
-      throw tooLarge(`The object has at least ${size} bytes, over the limit of ${this.maxSize}. Raise "maxSize".`);
+      throw tooLarge(
+        `The file has at least ${size} bytes, over the limit of ${this.maxSize}. Raise Largest object (maxSize).`,
+      );
     }
   }
 
   /** Throws if less arrived than was announced. More is let through: Length is only an estimate for some senders. */
   checkWhole(): void {
     if (this.#total === undefined || this.#bytes >= this.#total) return;
-    const message = `The peer announced ${this.#total} bytes but sent ${this.#bytes}. Try the transfer again.`;
+    const message = `The sender announced ${this.#total} bytes but sent ${this.#bytes}. Try the transfer again.`;
     throw new ObexError('OBEX_INCOMPLETE', message, { responseCode: ResponseCode.badRequest });
   }
 

@@ -32,6 +32,8 @@ export class Conversation {
   /** Fixed fields and headers that the next response must start with. */
   fields?: Buffer;
   leading: Header[] = [];
+  /** The code of the response that ended the operation. */
+  finalCode?: number;
   readonly #srm: boolean;
   #continued = false;
   #request?: { value: ServerRequest; headerCount: number };
@@ -46,7 +48,9 @@ export class Conversation {
     this.packet = first;
     // Elsewhere, as in CONNECT, Length speaks of more than one object.
     this.incoming = new Incoming(operation === 'put' ? options.maxSize : Infinity);
-    this.#srm = options.srm !== false && channel.link.allowsStreaming === true && enablesSrm(first);
+    // Stacks disagree on whether the packets of a long GET request are answered under SRM, so that goes in lock-step.
+    const canStream = operation === 'put' || isFinal(first);
+    this.#srm = canStream && options.srm !== false && channel.link.allowsStreaming === true && enablesSrm(first);
   }
 
   /** The request, with all the headers so far. */
@@ -73,7 +77,8 @@ export class Conversation {
   }
 
   send(packet: Packet, more = false): void {
-    this.#continued ||= packet.code === ResponseCode.continue;
+    if (packet.code === ResponseCode.continue) this.#continued = true;
+    else this.finalCode = packet.code;
     this.channel.send(packet, more);
   }
 

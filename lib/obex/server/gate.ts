@@ -19,16 +19,34 @@ export class Gate {
   connectionId?: number;
   userId?: string;
   #authenticated = false;
+  #wasAdmitted = false;
   #challenge?: OwnChallenge;
   /** Kept across the two CONNECTs, because FOMA phones send it only in the first. */
   #peerChallenge?: PeerChallenge;
 
-  constructor(private readonly options: ServerOptions) {
+  constructor(
+    private readonly options: ServerOptions,
+    private readonly onWrongPassword: () => void,
+  ) {
     this.who = identityBytes(options.who);
   }
 
   get isAuthenticating(): boolean {
     return this.#challenge !== undefined;
+  }
+
+  /** A password is needed, and this connection has never given it. */
+  get isStranger(): boolean {
+    const { password, verifyPeer } = this.options.auth ?? {};
+    return !this.#wasAdmitted && Boolean(password) && verifyPeer !== false;
+  }
+
+  /** Why a client may have left when it was challenged. */
+  explainLeaving(): ObexError {
+    const why = this.#peerChallenge
+      ? 'It may want this server to prove the password first, which would help strangers to guess it. Turn that check off in the client.'
+      : 'Many phones and programs cannot give one.';
+    return unauthorized(`The client left when it was asked for the password. ${why}`);
   }
 
   /** Forgets the client, though not a challenge that it has yet to answer. */
@@ -47,7 +65,7 @@ export class Gate {
     if (!first && (targetChecking === 'if-present' || !this.who)) return undefined;
     const asked = first ? `the target ${JSON.stringify(identityText(first.subarray(0, 64)))}` : 'the inbox';
     const offered = this.who ? JSON.stringify(identityText(this.who)) : 'only the inbox (obexftp: -U none -H -S)';
-    const message = `The client asked for ${asked}, but this server offers ${offered}. Check the service on both sides.`;
+    const message = `The client asked for ${asked}, but this server offers ${offered}. Check Service on both sides.`;
     throw new ObexError('OBEX_NO_SERVICE', message, { responseCode: ResponseCode.notFound });
   }
 
@@ -74,7 +92,10 @@ export class Gate {
   demandPassword(headers: readonly Header[]): Header | undefined {
     const { auth = {} } = this.options;
     this.#peerChallenge = readChallenge(headers) ?? (this.#challenge && this.#peerChallenge);
-    if (this.#authenticated || !auth.password || auth.verifyPeer === false) return undefined;
+    if (this.#authenticated || !auth.password || auth.verifyPeer === false) {
+      this.#wasAdmitted = true;
+      return undefined;
+    }
     const challenge = this.#challenge;
     this.#challenge = undefined;
     if (!challenge || !hasAnswer(headers)) {
@@ -82,8 +103,11 @@ export class Gate {
       return this.#challenge.header;
     }
     const proof = challenge.verify(headers);
-    if (!proof) throw unauthorized('The client gave the wrong password or user ID.');
-    this.#authenticated = true;
+    if (!proof) {
+      this.onWrongPassword();
+      throw unauthorized('The client gave the wrong password or user ID.');
+    }
+    this.#authenticated = this.#wasAdmitted = true;
     this.userId = proof.userId;
     return undefined;
   }

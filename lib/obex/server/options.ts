@@ -82,9 +82,9 @@ export interface ServerOptions {
   /** The largest body to accept, in bytes. No limit unless given. */
   maxSize?: number;
   maxConnections?: number;
-  /** How long a client may be silent. */
+  /** How long a client may be silent, lag behind 20 bytes a second within a request, or take to give the password. */
   timeoutMs?: number;
-  /** A request was refused or failed, or a connection ended badly. The server carries on. */
+  /** A request was refused or failed, or a connection ended badly. The message names the peer and the file. The server carries on. */
   onError?: (error: ObexError, connection: ServerConnection, request?: ServerRequest) => void;
   /** Called for each packet of a body, in either direction. */
   onProgress?: (progress: Progress, request: ServerRequest) => void;

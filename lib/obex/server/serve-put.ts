@@ -1,21 +1,10 @@
+import { announcedLength } from '../objects/attributes';
 import type { BodySink } from '../objects/object';
-import { HeaderId } from '../wire/headers';
+import { ResponseCode } from '../wire/codes';
+import { type Header, HeaderId } from '../wire/headers';
 import { isFinal, type Packet } from '../wire/packet';
-import { type Conversation, notImplemented } from './conversation';
-import type { ServerHandlers } from './options';
-
-const OPENING_IDS = new Set<number>([
-  HeaderId.name,
-  HeaderId.type,
-  HeaderId.length,
-  HeaderId.srm,
-  HeaderId.authResponse,
-]);
-
-/** Whether a PUT packet has nothing that marks the start of an object. */
-export function looksLikeContinuation({ headers }: Packet): boolean {
-  return !headers.some(({ id }) => OPENING_IDS.has(id));
-}
+import { Abandoned, type Conversation, notImplemented } from './conversation';
+import { refusal, type ServerHandlers } from './options';
 
 /** A PUT is a delete only if none of its packets has a body, so until one comes, a name and a size must show it. */
 function bringsObject({ incoming, packet }: Conversation): boolean {
@@ -25,10 +14,30 @@ function bringsObject({ incoming, packet }: Conversation): boolean {
   );
 }
 
+function countNames(headers: readonly Header[]): number {
+  return new Set(headers.filter(({ id, value }) => id === HeaderId.name && value).map(({ value }) => value)).size;
+}
+
+/** nOBEX never ends the PUT of an empty file, and starts the next. That one's body must not get the earlier name. */
+function checkSameObject({ incoming }: Conversation, packet: Packet): void {
+  if (!packet.headers.some(({ id }) => id === HeaderId.name)) return;
+  const length = announcedLength(packet.headers);
+  const isRenamed = countNames([...incoming.headers, ...packet.headers]) > 1;
+  if (!isRenamed && !(length && incoming.progress.total === 0 && !incoming.hasBody)) return;
+  // Anything less could be the tail of the earlier object, or would pass for a delete.
+  const startsObject = length !== undefined || incoming.progress.bytes === 0;
+  throw startsObject && (packet.body || !isFinal(packet)) ? new Abandoned(packet) : twoNames();
+}
+
+function twoNames(): Error {
+  return refusal(ResponseCode.badRequest, 'The client gave one file two names, so it was not stored.');
+}
+
 export async function servePut<Stored>(conversation: Conversation, handlers: ServerHandlers<Stored>): Promise<void> {
   const { incoming } = conversation;
   let sink: BodySink<Stored> | undefined;
   let finished: { stored: Stored } | undefined;
+  if (countNames(incoming.headers) > 1) throw twoNames();
   try {
     for (;;) {
       const { packet } = conversation;
@@ -48,7 +57,9 @@ export async function servePut<Stored>(conversation: Conversation, handlers: Ser
       }
       if (isFinal(packet)) break;
       if (!conversation.streaming) await conversation.sendContinue();
-      incoming.add(await conversation.next());
+      const next = await conversation.next();
+      checkSameObject(conversation, next);
+      incoming.add(next);
     }
     incoming.checkWhole();
     if (sink) finished = { stored: await sink.finish() };

@@ -4,8 +4,11 @@ import type { Link } from '../../link';
 import { checkAuthOptions } from '../session/auth';
 import { checkPacketSize } from '../session/connect-info';
 import { ResponseCode } from '../wire/codes';
+import { inContext } from './error-context';
 import { DEFAULT_MAX_CONNECTIONS, type ServerConnection, type ServerHandlers, type ServerOptions } from './options';
 import { Session } from './session';
+import { whoMakesWay } from './strangers';
+import { WrongPasswords } from './wrong-passwords';
 
 /** Clients over the limit are told so, but only this many at a time, and only if they speak soon. */
 const MAX_TURNED_AWAY = 32;
@@ -28,7 +31,9 @@ function harmless<Args extends unknown[]>(observer?: (...args: Args) => void): (
 export class ObexServer<Stored = unknown> {
   readonly #options: ServerOptions;
   readonly #sessions = new Map<Session<Stored>, Promise<void>>();
-  #turningAway = 0;
+  /** Those that are being turned away, or have made way, and so take no place. */
+  readonly #leaving = new Set<Session<Stored>>();
+  readonly #wrongPasswords = new WrongPasswords();
   #closed = false;
 
   constructor(
@@ -40,7 +45,7 @@ export class ObexServer<Stored = unknown> {
     const { onError, onProgress, onChange } = options;
     this.#options = {
       ...options,
-      onError: harmless(onError),
+      onError: harmless((error, ...where) => onError?.(inContext(error, ...where), ...where)),
       onProgress: harmless(onProgress),
       onChange: harmless(onChange),
     };
@@ -51,7 +56,7 @@ export class ObexServer<Stored = unknown> {
   }
 
   get connectionCount(): number {
-    return this.#sessions.size - this.#turningAway;
+    return this.#sessions.size - this.#leaving.size;
   }
 
   /** Sets or, with undefined, removes the password, for clients that have yet to be admitted. */
@@ -62,16 +67,16 @@ export class ObexServer<Stored = unknown> {
   /** Takes over a link, and closes it when the client is done. */
   serve(link: Link): void {
     const { maxConnections = DEFAULT_MAX_CONNECTIONS } = this.#options;
-    const isFull = this.connectionCount >= maxConnections;
+    const isFull = this.connectionCount >= maxConnections && !this.#makeWayFor(link);
     const options = isFull ? { ...this.#options, timeoutMs: TURN_AWAY_TIMEOUT_MS } : this.#options;
-    const session = new Session(link, this.handlers, options);
-    if (this.#closed || (isFull && this.#turningAway >= MAX_TURNED_AWAY)) {
+    const session = new Session(link, this.handlers, options, this.#wrongPasswords);
+    if (this.#closed || (isFull && this.#leaving.size >= MAX_TURNED_AWAY)) {
       void session.close();
       return;
     }
-    if (isFull) this.#turningAway++;
+    if (isFull) this.#leaving.add(session);
     const ended = session.run(isFull ? tooMany(maxConnections) : undefined).then(() => {
-      if (isFull) this.#turningAway--;
+      this.#leaving.delete(session);
       this.#sessions.delete(session);
       this.#options.onChange?.();
     });
@@ -85,9 +90,19 @@ export class ObexServer<Stored = unknown> {
     for (const session of this.#sessions.keys()) void session.close();
     await settlesWithin(Promise.all(this.#sessions.values()), CLOSE_WAIT_MS);
   }
+
+  /** Clients that have not given the password must not keep out one that may know it. */
+  #makeWayFor({ peer }: Link): boolean {
+    const strangers = [...this.#sessions.keys()].filter((session) => session.isStranger && !this.#leaving.has(session));
+    const stranger = whoMakesWay(strangers, peer);
+    if (!stranger) return false;
+    this.#leaving.add(stranger);
+    stranger.dismiss(new ObexError('OBEX_BUSY', 'The client had not given the password, and its place was needed.'));
+    return true;
+  }
 }
 
 function tooMany(limit: number): ObexError {
-  const message = `There are ${limit} connections already. Raise "maxConnections" to serve more at once.`;
+  const message = `There are ${limit} connections already. Raise Connections (maxConnections) to serve more at once.`;
   return new ObexError('OBEX_BUSY', message, { responseCode: ResponseCode.serviceUnavailable });
 }

@@ -1,14 +1,15 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { ObexError, toObexError } from '../../errors';
 import type { Link, Peer } from '../../link';
-import { unauthorized } from '../session/auth';
 import { Channel } from '../channel/channel';
 import { connectFields, type ConnectInfo, isStrictPeer, readConnectInfo } from '../session/connect-info';
-import { type FolderPath, formatPath, resolvePath } from '../session/folder-path';
-import { ACTIONS, hex, type Operation, operationOf, ResponseCode, SetPathFlag } from '../wire/codes';
-import { HeaderId, numberOf, optionalHeader, textOf } from '../wire/headers';
+import { type FolderPath, formatPath } from '../session/folder-path';
+import { hex, type Operation, operationOf, ResponseCode } from '../wire/codes';
+import { HeaderId, optionalHeader } from '../wire/headers';
 import { isFinal, type Packet } from '../wire/packet';
 import { Abandoned, Conversation, notImplemented } from './conversation';
 import { Gate } from './gate';
+import { Leftovers } from './leftovers';
 import {
   DEFAULT_SERVER_TIMEOUT_MS,
   refusal,
@@ -16,30 +17,32 @@ import {
   type ServerHandlers,
   type ServerOptions,
 } from './options';
+import { serveAction, serveSetPath } from './serve-changes';
 import { serveGet } from './serve-get';
-import { looksLikeContinuation, servePut } from './serve-put';
-
-const MAX_PATH_LENGTH = 4096;
+import { servePut } from './serve-put';
+import type { WrongPasswords } from './wrong-passwords';
 
 /** Serves the requests of one client, one after another. */
 export class Session<Stored> implements ServerConnection {
+  readonly arrivedAt = performance.now();
   readonly #channel: Channel;
   readonly #gate: Gate;
+  readonly #leftovers = new Leftovers();
   #remoteInfo?: ConnectInfo;
   #folder: FolderPath = [];
   #conversation?: Conversation;
   #hasSpoken = false;
-  /** After a PUT breaks off, the rest of it must not pass for a new object. A streaming client expects no answers. */
-  #strayPuts?: 'refuse' | 'ignore';
+  #dismissal?: ObexError;
 
   constructor(
     link: Link,
     private readonly handlers: ServerHandlers<Stored>,
     private readonly options: ServerOptions,
+    private readonly wrongPasswords: WrongPasswords,
   ) {
     this.#channel = new Channel(link, 'server', options.timeoutMs ?? DEFAULT_SERVER_TIMEOUT_MS);
-    this.#gate = new Gate(options);
-    if (link.noisy) this.#strayPuts = 'refuse';
+    this.#gate = new Gate(options, () => wrongPasswords.add(link.peer.address));
+    if (link.noisy) this.#leftovers.expect('refuse');
   }
 
   get peer(): Peer {
@@ -80,16 +83,28 @@ export class Session<Stored> implements ServerConnection {
     return this.#channel.signal;
   }
 
+  /** It has yet to give the password. A bare line is no such client, since it is open while nobody is there. */
+  get isStranger(): boolean {
+    return this.#gate.isStranger && !this.#channel.link.noisy && !this.signal.aborted;
+  }
+
   /** Resolves once the link is closed. With `turnAway`, the first request gets that error and is the last. */
   async run(turnAway?: ObexError): Promise<void> {
+    const { timeoutMs = DEFAULT_SERVER_TIMEOUT_MS } = this.options;
+    const deadline = setTimeout(() => {
+      const message = `The client did not give the password within ${timeoutMs / 1000} s.`;
+      if (this.isStranger) this.dismiss(new ObexError('OBEX_TIMEOUT', message));
+    }, timeoutMs).unref();
     try {
       for (let packet: Packet | undefined; ;) {
         packet = await this.#serve(packet ?? (await this.#channel.receive()), turnAway);
         await this.#channel.drained();
+        this.#channel.rest();
       }
     } catch (error) {
       this.#reportEnd(toObexError(error));
     } finally {
+      clearTimeout(deadline);
       this.#conversation = undefined;
       await this.#channel.close();
     }
@@ -99,14 +114,19 @@ export class Session<Stored> implements ServerConnection {
     return this.#channel.close(new ObexError('OBEX_CLOSED', 'The server was stopped.'));
   }
 
+  /** Hangs up, and reports why. */
+  dismiss(reason: ObexError): void {
+    void this.#channel.close((this.#dismissal = reason));
+  }
+
   /** Serves one operation. Resolves with the request that cut it short, if one did; throws to end the connection. */
   async #serve(first: Packet, turnAway?: ObexError): Promise<Packet | undefined> {
     this.#hasSpoken = true;
     this.#channel.takeInterruption();
     const operation = operationOf(first.code);
-    const stray = operation === 'put' && looksLikeContinuation(first) ? this.#strayPuts : undefined;
-    if (!stray || isFinal(first)) this.#strayPuts = undefined;
-    if (stray === 'ignore') return undefined;
+    const leftover = this.#leftovers.judge(first);
+    if (typeof leftover === 'number') this.#channel.send({ code: leftover, headers: [] });
+    if (leftover !== undefined && leftover !== 'refuse') return undefined;
 
     const conversation = (this.#conversation = new Conversation(this.#channel, operation, first, this, this.options));
     if (operation === 'connect') conversation.fields = connectFields(this.#channel.link, this.options.packetSize);
@@ -114,7 +134,7 @@ export class Session<Stored> implements ServerConnection {
     try {
       conversation.incoming.add(first);
       if (turnAway) throw turnAway;
-      if (stray) throw refusal(ResponseCode.badRequest, 'The client sent the rest of an object without its start.');
+      if (leftover) throw refusal(ResponseCode.badRequest, 'The client sent the rest of a file without its start.');
       await this.#dispatch(conversation);
     } catch (thrown) {
       if (thrown instanceof Abandoned) {
@@ -129,7 +149,9 @@ export class Session<Stored> implements ServerConnection {
       }
     }
     const reachedEnd = isFinal(conversation.packet) && operationOf(conversation.packet.code) === 'put';
-    if (operation === 'put' && !reachedEnd) this.#strayPuts = conversation.streaming && !next ? 'ignore' : 'refuse';
+    if (operation === 'put' && !reachedEnd) {
+      this.#leftovers.expect(conversation.streaming && !next ? 'ignore' : (conversation.finalCode ?? 'refuse'));
+    }
     this.#conversation = undefined;
     this.options.onChange?.();
     return next;
@@ -148,11 +170,15 @@ export class Session<Stored> implements ServerConnection {
     if (!(await this.#authenticate(conversation))) return;
     if (operation === 'put') return servePut(conversation, this.handlers);
     if (operation === 'get') return serveGet(conversation, this.handlers);
-    return operation === 'setpath' ? this.#setPath(conversation) : this.#action(conversation);
+    if (operation === 'action') return serveAction(conversation, this.handlers);
+    this.#folder = await serveSetPath(conversation, this.handlers, this.#folder);
   }
 
   /** Resolves with false where the request has been answered with a challenge. */
   async #authenticate(conversation: Conversation): Promise<boolean> {
+    for (let pause; this.#gate.isAuthenticating && (pause = this.wrongPasswords.pauseFor(this.peer.address)) > 0;) {
+      await this.#channel.whileUp(sleep(pause, undefined, { ref: false }));
+    }
     const challenge = this.#gate.demandPassword(conversation.packet.headers);
     if (challenge) {
       conversation.send({ code: ResponseCode.unauthorized, fields: conversation.fields, headers: [challenge] });
@@ -197,34 +223,9 @@ export class Session<Stored> implements ServerConnection {
     this.#channel.setPeerPacketSize();
   }
 
-  async #setPath(conversation: Conversation): Promise<void> {
-    if (!this.handlers.setPath) throw notImplemented('folders');
-    const { fields, headers } = conversation.packet;
-    const flags = fields?.[0] ?? 0;
-    const parent = (flags & SetPathFlag.parent) !== 0;
-    const name = textOf(headers, HeaderId.name);
-    const base = parent ? resolvePath(this.#folder, '..') : this.#folder;
-    const goal = base && resolvePath(base, name || (parent ? '' : '/'));
-    if (!goal) throw refusal(ResponseCode.notFound, 'There is no folder above the root.');
-    const folder = formatPath(goal);
-    if (folder.length > MAX_PATH_LENGTH) throw refusal(ResponseCode.urlTooLarge, 'The path is too long.');
-    const step = { folder, parent, create: Boolean(name) && (flags & SetPathFlag.doNotCreate) === 0 };
-    if (conversation.reply(await this.handlers.setPath(conversation.request, step))) this.#folder = goal;
-  }
-
-  async #action(conversation: Conversation): Promise<void> {
-    const request = await conversation.readToFinal();
-    const action = ACTIONS[numberOf(request.rawHeaders, HeaderId.actionId) ?? -1];
-    if (!action || !this.handlers.action) throw notImplemented('that action');
-    const destName = textOf(request.rawHeaders, HeaderId.destName);
-    const permissions = numberOf(request.rawHeaders, HeaderId.permissions);
-    conversation.reply(await this.handlers.action(request, { action, destName, permissions }));
-  }
-
   #reportEnd(error: ObexError): void {
     if (this.#gate.isAuthenticating && error.code === 'OBEX_LINK_LOST') {
-      const message = 'The client left when it was asked for the password. Many phones and programs cannot give one.';
-      this.options.onError?.(unauthorized(message), this);
+      this.options.onError?.(this.#gate.explainLeaving(), this, this.#conversation?.request);
       return;
     }
     const interrupted = this.#conversation !== undefined || this.#channel.hasUnreadBytes;
@@ -234,6 +235,7 @@ export class Session<Stored> implements ServerConnection {
     // A client may hang up, or stay idle, between operations.
     const neverSpoke = error.code === 'OBEX_TIMEOUT' && !this.#hasSpoken && !this.#channel.link.noisy;
     const isFault = error.code === 'OBEX_CLOSED' ? this.#conversation !== undefined : interrupted || neverSpoke;
-    if (isFault || error.code === 'OBEX_PROTOCOL') this.options.onError?.(error, this, this.#conversation?.request);
+    if (isFault || error === this.#dismissal || error.code === 'OBEX_PROTOCOL')
+      this.options.onError?.(error, this, this.#conversation?.request);
   }
 }

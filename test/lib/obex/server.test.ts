@@ -175,7 +175,7 @@ describe('ObexServer', () => {
   it('refuses an announced size at once, and never takes the rest for an object', async () => {
     const { client, objects } = await start({}, { maxSize: 100 });
     assert.equal(await client.code(packet(0x02, name('a'), wire.length(101))), 0xcd);
-    assert.equal(await client.code(packet(0x82, endOfBody('tail'))), 0xc0);
+    assert.equal(await client.code(packet(0x82, endOfBody('tail'))), 0xcd);
     assert.deepEqual(objects, []);
   });
 
