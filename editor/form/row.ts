@@ -45,7 +45,9 @@ export class Row {
     this.element.classList.toggle('obex-wrong', this.isWrong);
     this.#box.querySelector(`#${this.#id}`)?.setAttribute('aria-invalid', String(this.isWrong));
     this.#message.className = this.isWrong ? 'obex-problem' : 'obex-note';
-    this.#message.textContent = reason ?? (isShown ? this.#hint() : '');
+    const warning = isShown && !this.isWrong ? this.field.warning?.(this.form.values) : undefined;
+    if (warning) this.#message.replaceChildren(this.#warning(warning));
+    else this.#message.textContent = reason ?? (isShown ? this.#hint() : '');
   }
 
   redraw(): void {
@@ -65,6 +67,11 @@ export class Row {
       key: (part) => keyOf(field, part),
       set: (value, others) => this.report({ [field.name]: value, ...others }),
     });
+  }
+
+  #warning(choice: string): HTMLElement {
+    const text = this.form.texts.get(keyOf(this.field, `warnings.${choice}`));
+    return element('strong', { className: 'red-ui-text-warning' }, icon('exclamation-triangle'), ` ${text}`);
   }
 
   #hint(): string {

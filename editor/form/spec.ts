@@ -60,6 +60,8 @@ export interface Field {
   check?: Check;
   /** Chooses one of the field's `hints`. By default its value does, or `blank`. */
   hint?: (values: Settings) => string | undefined;
+  /** Chooses one of its `warnings`, shown in place of the hint, for a value that is allowed but risky. */
+  warning?: (values: Settings) => string | undefined;
   tool?: Tool;
 }
 

@@ -4,6 +4,7 @@ import { ObexError } from '../../lib/errors';
 import type { Device } from '../../lib/gateway/client/device';
 import type { Settings } from '../../lib/settings';
 import { transportName, type TransportName } from '../../lib/transports/registry';
+import { variableIn } from '../shared/base/credentials';
 import type { DeviceConfigNode } from '../shared/device/device-node';
 
 /** The link fields that say which peer is meant. */
@@ -14,10 +15,6 @@ const PEER_FIELDS: Record<TransportName, string[]> = {
   serial: ['path'],
   irda: ['path', 'peerName'],
 };
-
-function variableIn(value: unknown): string | undefined {
-  return typeof value === 'string' && /^\$(\{\S+\}|\(\S+\))$/.test(value) ? value.slice(2, -1) : undefined;
-}
 
 function savedNodes(RED: NodeAPI): (Settings & { id: string })[] {
   const all: (Settings & { id: string })[] = [];
@@ -47,10 +44,12 @@ export function withEnvironment(RED: NodeAPI, place: Settings, settings: Setting
 }
 
 /** Fails where a variable that should name the peer was not replaced. */
-export function checkPeerIsKnown(link: Settings): void {
+export function checkPeerIsKnown(RED: NodeAPI, place: Settings, link: Settings): void {
   const name = PEER_FIELDS[transportName(link)].map((field) => variableIn(link[field])).find(Boolean);
   if (name === undefined) return;
-  const wayOut = 'If a flow or the global settings define it, deploy first.';
+  const wayOut = savedNodes(RED).some(({ id, type }) => id === place.z && type === 'subflow')
+    ? 'Each use of a subflow has its own values, so type one in to try it here.'
+    : 'If a flow or the global settings define it, deploy first.';
   throw new ObexError('OBEX_BAD_SETTING', `The environment variable ${name} is not set. ${wayOut}`);
 }
 

@@ -35,7 +35,7 @@ export function visit<Result>(
   work: (client: ObexClient, signal: AbortSignal) => Promise<Result>,
 ): Promise<Result> {
   const link = withEnvironment(RED, body, partOf(body, 'settings'));
-  checkPeerIsKnown(link);
+  checkPeerIsKnown(RED, body, link);
   const deployed = devicesAt(RED, link);
   const entered = partOf(body, 'credentials');
   const stored = storedCredentials(RED, body.id);

@@ -1,9 +1,9 @@
 import { between, checkbox, choice, lines, list, number, size, text } from '../../editor/form/controls';
 import type { NodeSpec } from '../../editor/form/spec';
 import { is, textOf } from '../../editor/support/values';
-import { headerMask, packetSize, passwordFields, seconds } from '../../editor/fields/common';
+import { headerMask, packetSize, seconds } from '../../editor/fields/common';
 import { linkFields, placeName } from '../../editor/links';
-import { tlsChoice } from '../../editor/links/tcp';
+import { accessFields, challengeFields, openToAll } from './form-access';
 import { flowReplies, inFolder, storeFields, storeSections } from './form-store';
 
 const link = linkFields('server', ['tcp', 'bluetooth', 'serial', 'irda']);
@@ -11,7 +11,7 @@ const link = linkFields('server', ['tcp', 'bluetooth', 'serial', 'irda']);
 export const form: NodeSpec = {
   type: 'obex-server-in',
   fields: [
-    ...link.main,
+    ...link.main.map((field) => (field.name === 'host' ? { ...field, warning: openToAll } : field)),
     choice('service', ['push', 'file-transfer', 'custom'], {
       icon: 'cubes',
       hint: ({ service, store, reply }) =>
@@ -21,6 +21,7 @@ export const form: NodeSpec = {
     ...storeFields,
   ],
   sections: [
+    { name: 'security', fields: accessFields },
     ...storeSections,
     {
       name: 'limits',
@@ -34,7 +35,6 @@ export const form: NodeSpec = {
         seconds('replyTimeout', { when: flowReplies }),
       ],
     },
-    { name: 'password', fields: [...passwordFields(), tlsChoice({ when: is('transport', 'tcp') })] },
     {
       name: 'advanced',
       fields: [
@@ -42,7 +42,9 @@ export const form: NodeSpec = {
         lines('card', 4),
         text('who'),
         choice('targetChecking', ['if-present', 'always', 'none']),
-        packetSize,
+        ...challengeFields,
+        // nOBEX's client fails when it is offered 65535.
+        { ...packetSize, fresh: '65534' },
         headerMask(),
         checkbox('srm', true),
         checkbox('requireConnectionId', true),

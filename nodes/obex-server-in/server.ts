@@ -1,80 +1,70 @@
 import { type ObexError, toObexError } from '../../lib/errors';
 import { PersistentListener } from '../../lib/gateway/server/persistent-listener';
-import { Receiver } from '../../lib/gateway/server/receiver';
+import { Receiver, type Stored } from '../../lib/gateway/server/receiver';
 import { serviceHandlers } from '../../lib/gateway/server/service-handlers';
-import type { ServerOptions, ServerRequest } from '../../lib/obex/server/options';
+import type { ServerHandlers } from '../../lib/obex/server/options';
 import { ObexServer } from '../../lib/obex/server/server';
-import { safeName } from '../../lib/storage/names';
-import { withObex } from '../shared/message/message';
+import { isSuccess, ResponseCode } from '../../lib/obex/wire/codes';
 import { type NodeContext, onClose } from '../shared/base/node';
-import { progressDisplay } from '../shared/base/progress';
+import { ServerDisplay } from './display';
+import { ErrorOutlet } from './errors';
 import { RequestOutlet } from './requests';
 import { replyTimeoutMs, serviceOptions } from './service-settings';
 import { listenSettings, serverOptions } from './settings';
 
-/** Waits a turn, since Catch nodes exist only once the whole flow has started. */
-function raise({ node }: NodeContext, error: ObexError): void {
-  setImmediate(() => node.error(error, {}));
-}
-
-/** Tells the status line and Catch nodes what the server does. */
-function observers({ node, status }: NodeContext): Pick<ServerOptions, 'onError' | 'onProgress'> {
-  const displays = new WeakMap<ServerRequest, ReturnType<typeof progressDisplay>>();
+function showingArrivals(handlers: ServerHandlers<Stored>, display: ServerDisplay): ServerHandlers<Stored> {
   return {
-    onError(error, { operation, folder, peer }, request) {
-      // Clients find out whether a folder exists by trying to enter it.
-      if (operation === 'setpath' && error.code === 'OBEX_NOT_FOUND') return;
-      const fields = { operation, name: safeName(request?.name), folder, code: error.responseCode, peer: { ...peer } };
-      node.error(error, withObex({}, fields));
-    },
-    onProgress(progress, request) {
-      const display = displays.get(request);
-      if (display) display(progress);
-      else if (progress.bytes !== progress.total)
-        displays.set(request, progressDisplay(status, safeName(request.name)));
+    ...handlers,
+    async putComplete(request, stored) {
+      const reply = (await handlers.putComplete?.(request, stored)) ?? {};
+      if (isSuccess(reply.code ?? ResponseCode.success)) display.received(request);
+      return reply;
     },
   };
 }
 
-function start(context: NodeContext): void {
+function start(context: NodeContext, errors: ErrorOutlet): void {
   const { node, config, status } = context;
   const outlet = new RequestOutlet(context, replyTimeoutMs(config));
   const service = serviceOptions(context, (notice, signal) => outlet.notify(notice, signal));
   const receiver = new Receiver(service);
-  let place: string | ObexError | undefined;
-  const showState = (): void => {
-    if (server.connectionCount > 0) status.ready(`${server.connectionCount} connected`);
-    else if (typeof place === 'string') status.ready(`listening on ${place}`);
-    else if (place) status.failed(place);
-  };
-  const options = { ...serverOptions(context, service), ...observers(context), onChange: showState };
-  const server = new ObexServer(serviceHandlers(receiver, service), options);
+  const display = new ServerDisplay(status);
+  const server: ObexServer<Stored> = new ObexServer(showingArrivals(serviceHandlers(receiver, service), display), {
+    ...serverOptions(context, service),
+    onError: (error, connection, request) => errors.ofClient(error, connection, request),
+    onProgress: (progress, request) => display.progressed(progress, request),
+    onChange: () => display.setConnections(server.connectionCount),
+  });
 
+  let outage: ObexError | undefined;
   const listener = new PersistentListener(listenSettings(context), {
     service: service.service,
     prepare: () => receiver.prepare(),
     onLink: (link) => server.serve(link),
-    onWarning: (error) => node.error(error, {}),
+    onWarning: (error) => errors.ofListener(error),
     onUp({ description }) {
-      place = description;
-      showState();
+      outage = undefined;
+      display.setPlace(description);
     },
     onDown(error) {
       // It keeps trying, which is no reason to fill the log.
-      if (typeof place !== 'object' || place.message !== error.message) raise(context, error);
-      place = error;
-      showState();
+      if (outage?.message !== error.message) errors.ofListener(error);
+      display.setPlace((outage = error));
     },
   });
-  onClose(node, () => Promise.all([server.close(), listener.close()]));
+  onClose(node, async () => {
+    await Promise.all([server.close(), listener.close()]);
+    errors.close();
+  });
 }
 
 export function runServer(context: NodeContext): void {
+  const errors = new ErrorOutlet(context.node);
   try {
-    start(context);
+    start(context, errors);
   } catch (thrown) {
     const error = toObexError(thrown);
     context.status.failed(error);
-    raise(context, error);
+    errors.ofListener(error);
   }
 }

@@ -1,8 +1,17 @@
 import type { Node, NodeStatus } from 'node-red';
 import type { ObexError } from '../../../lib/errors';
+import type { Peer } from '../../../lib/link';
 
 const MIN_INTERVAL_MS = 250;
-const MAX_TEXT_LENGTH = 60;
+export const MAX_TEXT_LENGTH = 60;
+
+/** What a Status node finds in `msg.status` beside the text, for a dashboard. */
+export interface TransferFields {
+  name?: string;
+  bytes?: number;
+  total?: number;
+  peer?: Peer;
+}
 
 /** A node's status line. It changes a few times a second at most, and always ends on the latest state. */
 export class Status {
@@ -19,12 +28,12 @@ export class Status {
     });
   }
 
-  ready(text: string): void {
-    this.#show({ fill: 'green', shape: 'dot', text });
+  ready(text: string, fields?: TransferFields): void {
+    this.#show({ fill: 'green', shape: 'dot', text, ...fields });
   }
 
-  busy(text: string): void {
-    this.#show({ fill: 'blue', shape: 'dot', text });
+  busy(text: string, fields?: TransferFields): void {
+    this.#show({ fill: 'blue', shape: 'dot', text, ...fields });
   }
 
   waiting(text: string): void {

@@ -5,6 +5,7 @@ export default {
     ...PEER,
     ...blank('replyTimeout maxSize acceptNames refuseNames card headerMask maxConnections'),
     ...{ reply: 'auto', askFirst: false, targetChecking: 'if-present', requireConnectionId: true },
+    ...{ requirePassword: false, packetSize: '65534' },
   },
   'obex-server-out': typed('code description headers appParams'),
 };
