@@ -25,18 +25,32 @@ function escapeAttribute(text: string): string {
 function writeEntry({ name, kind, size, modified }: FolderEntry): string {
   const time = modified && formatTime(modified);
   const attributes = `${size === undefined ? '' : ` size="${size}"`}${time ? ` modified="${time}"` : ''}`;
-  return `<${kind} name="${escapeAttribute(name)}"${attributes}/>`;
+  return `<${kind} name="${escapeAttribute(name)}"${attributes}/>\n`;
+}
+
+const END = '</folder-listing>\n';
+
+function writeStart(hasParent: boolean): string {
+  return [
+    '<?xml version="1.0" encoding="UTF-8"?>\n',
+    '<!DOCTYPE folder-listing SYSTEM "obex-folder-listing.dtd">\n',
+    '<folder-listing version="1.0">\n',
+    hasParent ? '<parent-folder/>\n' : '',
+  ].join('');
 }
 
 export function writeListing(entries: readonly FolderEntry[], { hasParent = false } = {}): string {
-  return [
-    '<?xml version="1.0" encoding="UTF-8"?>',
-    '<!DOCTYPE folder-listing SYSTEM "obex-folder-listing.dtd">',
-    '<folder-listing version="1.0">',
-    ...(hasParent ? ['<parent-folder/>'] : []),
-    ...entries.map(writeEntry),
-    '</folder-listing>\n',
-  ].join('\n');
+  return writeStart(hasParent) + entries.map(writeEntry).join('') + END;
+}
+
+/** Writes a listing as it is read, so that a long one is never in memory. */
+export async function* streamListing(
+  batches: AsyncIterable<readonly FolderEntry[]>,
+  { hasParent = false } = {},
+): AsyncGenerator<string> {
+  yield writeStart(hasParent);
+  for await (const entries of batches) yield entries.map(writeEntry).join('');
+  yield END;
 }
 
 /** Where the root element starts. All before it is skipped, so no DTD or entity is ever read. */

@@ -1,12 +1,16 @@
+import { text } from 'node:stream/consumers';
 import { resolvePath } from '../obex/session/folder-path';
 import { isType } from '../obex/objects/media-type';
 import { refusal, type ServerHandlers, type ServerRequest } from '../obex/server/options';
 import { ResponseCode } from '../obex/wire/codes';
 import type { SharedFolder } from '../storage/shared-folder';
 import { CAPABILITY_TYPE } from './file-transfer';
-import { LISTING_TYPE, writeListing } from './folder-listing';
+import { LISTING_TYPE, streamListing } from './folder-listing';
 
 export type BrowsingHandlers = Required<Pick<ServerHandlers, 'get' | 'delete' | 'setPath' | 'action'>>;
+
+/** Up to so many entries, a listing is written first, so that it can go with its Length. */
+const MAX_MEASURED_LISTING = 1000;
 
 const CAPABILITY = `<?xml version="1.0"?>
 <!DOCTYPE Capability SYSTEM "obex-capability.dtd">
@@ -34,10 +38,13 @@ export function browseFolder(folder: SharedFolder): BrowsingHandlers {
     async get(request) {
       if (isType(request.type, CAPABILITY_TYPE)) return { body: CAPABILITY };
       if (!isType(request.type, LISTING_TYPE)) {
-        return request.name ? { body: await folder.read(locate(request, request.name)) } : undefined;
+        const body = request.name ? await folder.read(locate(request, request.name)) : undefined;
+        return body && { body, time: body.modified };
       }
       const steps = locate(request, request.name);
-      return { body: writeListing(await folder.list(steps), { hasParent: steps.length > 0 }) };
+      const { count, batches } = await folder.list(steps);
+      const listing = streamListing(batches, { hasParent: steps.length > 0 });
+      return { body: count > MAX_MEASURED_LISTING ? listing : await text(listing) };
     },
     delete: (request) => folder.remove(locateNamed(request, request.name)),
     async setPath(request, step) {

@@ -1,9 +1,9 @@
-import { unlink } from 'node:fs/promises';
 import type { ObexError } from '../errors';
 import { ByteQueue, byteLength } from '../obex/wire/byte-queue';
 import { giveAllBack } from '../slabs';
+import { disk } from './disk/calls';
+import { syncOpen } from './disk/syncs';
 import { ignore, storageError } from './errors';
-import { type OpenFile, THREADED } from './file-calls';
 
 /** All open writers share this much buffer, each within these bounds. */
 const SHARED_BUFFER = 4 * 1024 * 1024;
@@ -12,7 +12,7 @@ const MAX_BUFFER = 1024 * 1024;
 /** A small slice can keep a far larger network buffer alive, so it counts for at least this. */
 const MIN_SLICE_COST = 4096;
 /** Syncing as it goes keeps the last sync, which the sender waits for, short on a slow card. */
-const SYNC_EVERY = 32 * 1024 * 1024;
+const SYNC_EVERY = 8 * 1024 * 1024;
 
 let openWriters = 0;
 
@@ -25,6 +25,7 @@ export class FileWriter {
   #waiting: Buffer[] = [];
   #waitingCost = 0;
   #writing?: Promise<void>;
+  #syncing?: Promise<void>;
   #size = 0;
   #syncedSize = 0;
   #failure?: ObexError;
@@ -32,7 +33,7 @@ export class FileWriter {
 
   private constructor(
     readonly path: string,
-    private readonly handle: OpenFile,
+    private readonly fd: number,
     private readonly what: string,
     private readonly ownsSlices: boolean,
   ) {
@@ -40,13 +41,9 @@ export class FileWriter {
   }
 
   /** `what` completes "Cannot …" in errors. With `ownsSlices`, nothing else holds what is written, so it is given back. */
-  static async create(
-    path: string,
-    what: string,
-    { mode = 0o666, ownsSlices = true, calls = THREADED } = {},
-  ): Promise<FileWriter> {
+  static async create(path: string, what: string, { mode = 0o666, ownsSlices = true } = {}): Promise<FileWriter> {
     try {
-      return new FileWriter(path, await calls.open(path, 'wx+', mode), what, ownsSlices);
+      return new FileWriter(path, await disk.open(path, 'wx+', mode), what, ownsSlices);
     } catch (cause) {
       throw storageError(what, cause);
     }
@@ -69,10 +66,13 @@ export class FileWriter {
   }
 
   /** Resolves once all is on the disk itself, and the file is closed. */
-  async finish(): Promise<void> {
-    await this.#flush();
+  async finish(modified?: Date): Promise<void> {
+    await this.flush();
     try {
-      await this.handle.sync();
+      // A disk that cannot hold the time is no reason to lose the file.
+      if (modified) await disk.futimes(this.fd, modified).catch(ignore);
+      await Promise.all([this.#syncing, syncOpen(this.fd, this.path)]);
+      if (this.#failure) throw this.#failure;
       await this.#close();
     } catch (cause) {
       throw storageError(this.what, cause);
@@ -81,27 +81,35 @@ export class FileWriter {
 
   /** Reads back all that was written. */
   async readBack(): Promise<Buffer> {
-    await this.#flush();
+    await this.flush();
     const { size } = this;
     const buffer = Buffer.alloc(size);
     for (let at = 0; at < size;) {
-      const { bytesRead } = await this.handle.read(buffer, at, Math.min(size - at, 2 ** 30), at);
+      const bytesRead = await disk.read(this.fd, buffer.subarray(at, at + 2 ** 30), at);
       if (bytesRead === 0) throw storageError(this.what, 'its temporary file shrank');
       at += bytesRead;
     }
     return buffer;
   }
 
-  /** Closes and removes the file. Never rejects. */
-  async discard(): Promise<void> {
+  /** Closes the file as it is. Never rejects. */
+  async abandon(): Promise<void> {
     this.#waiting = [];
     this.#waitingCost = 0;
+    // The descriptor's number is soon another file's.
+    this.#failure ??= storageError(this.what, 'it was given up');
     await this.#writing;
     await this.#close().catch(ignore);
-    await unlink(this.path).catch(ignore);
   }
 
-  async #flush(): Promise<void> {
+  /** Closes and removes the file. Never rejects. */
+  async discard(): Promise<void> {
+    await this.abandon();
+    await disk.unlink(this.path).catch(ignore);
+  }
+
+  /** Resolves once all is written, though not synced. */
+  async flush(): Promise<void> {
     while (!this.#failure && (this.#writing || this.#waiting.length > 0)) {
       if (!this.#writing) this.#startBatch();
       await this.#writing;
@@ -118,7 +126,7 @@ export class FileWriter {
     this.#waiting = [];
     this.#waitingCost = 0;
     this.#writing = this.#writeAll(batch)
-      .catch((cause: unknown) => void (this.#failure = storageError(this.what, cause)))
+      .catch(this.#fail)
       .then(() => {
         this.#writing = undefined;
         this.#startBatchIfDue();
@@ -130,7 +138,7 @@ export class FileWriter {
     await Promise.resolve();
     // A disk that fills up takes part of a write, and reports the error only on the next.
     for (let rest = batch, left = byteLength(batch); left > 0;) {
-      const { bytesWritten } = await this.handle.writev(rest);
+      const bytesWritten = await disk.writev(this.fd, rest);
       left -= bytesWritten;
       this.#size += bytesWritten;
       if (left > 0) rest = lastBytes(rest, left);
@@ -138,14 +146,21 @@ export class FileWriter {
     if (this.ownsSlices) giveAllBack(batch);
     if (this.#size - this.#syncedSize < SYNC_EVERY) return;
     this.#syncedSize = this.#size;
-    await this.handle.sync();
+    // Writing goes on beside a sync, but no further ahead than this.
+    await this.#syncing;
+    this.#syncing = syncOpen(this.fd, this.path).catch(this.#fail);
   }
+
+  readonly #fail = (cause: unknown): void => {
+    this.#failure = storageError(this.what, cause);
+  };
 
   async #close(): Promise<void> {
     if (this.#closed) return;
     this.#closed = true;
     openWriters--;
-    await this.handle.close();
+    await this.#syncing;
+    await disk.close(this.fd);
   }
 }
 

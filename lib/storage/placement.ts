@@ -1,8 +1,7 @@
 import type { Stats } from 'node:fs';
-import { rename } from 'node:fs/promises';
 import path from 'node:path';
 import { systemCodeOf } from '../errors';
-import { THREADED } from './file-calls';
+import { disk } from './disk/calls';
 import { numberedName } from './names';
 
 /** FAT, exFAT and some network file systems have no hard links. */
@@ -11,9 +10,18 @@ const NO_HARD_LINKS = new Set(['EPERM', 'ENOTSUP', 'EOPNOTSUPP', 'ENOSYS', 'EISD
 /** Paths that this process is about to rename a file onto. */
 const claimed = new Set<string>();
 
-export async function statIfExists(file: string, calls = THREADED): Promise<Stats | undefined> {
+export function meansNoHardLinks(error: unknown): boolean {
+  return NO_HARD_LINKS.has(systemCodeOf(error) ?? '');
+}
+
+/** An inode's number alone would not do, since a new file often gets that of one just removed. */
+export function fingerprint({ ino, size, mtimeMs }: Stats): string {
+  return [ino, size, mtimeMs].join();
+}
+
+export async function statIfExists(file: string): Promise<Stats | undefined> {
   try {
-    return await calls.lstat(file);
+    return await disk.lstat(file);
   } catch (error) {
     if (systemCodeOf(error) === 'ENOENT') return undefined;
     throw error;
@@ -42,7 +50,7 @@ export async function renameIfFree(from: string, to: string): Promise<boolean> {
   claimed.add(key);
   try {
     if (await statIfExists(to)) return false;
-    await rename(from, to);
+    await disk.rename(from, to);
     return true;
   } finally {
     claimed.delete(key);
@@ -50,15 +58,14 @@ export async function renameIfFree(from: string, to: string): Promise<boolean> {
 }
 
 /** Moves a file to a name that nothing has, or gives false. Where there are hard links, no other program can race it. */
-export async function moveIfFree(from: string, to: string, calls = THREADED): Promise<boolean> {
+export async function moveIfFree(from: string, to: string): Promise<boolean> {
   try {
-    await calls.link(from, to);
+    await disk.link(from, to);
   } catch (error) {
-    const code = systemCodeOf(error) ?? '';
-    if (code === 'EEXIST') return false;
-    if (NO_HARD_LINKS.has(code)) return renameIfFree(from, to);
+    if (systemCodeOf(error) === 'EEXIST') return false;
+    if (meansNoHardLinks(error)) return renameIfFree(from, to);
     throw error;
   }
-  await calls.unlink(from);
+  await disk.unlink(from);
   return true;
 }

@@ -6,6 +6,7 @@ import type { Notice } from '../../lib/gateway/server/notice';
 import type { Answer } from '../../lib/gateway/server/receiver';
 import { ResponseCode } from '../../lib/obex/wire/codes';
 import { DeployWatch } from './deploys';
+import { type Output, outputSetting, payloadOf } from './output';
 import { attributeFields, withObex } from '../shared/message/message';
 import type { Message, NodeContext } from '../shared/base/node';
 
@@ -23,10 +24,10 @@ export function findRequest(msg: Message): WaitingRequest | undefined {
   return waiting.get(msg.obexRequest);
 }
 
-function toMessage(notice: Notice): Message {
-  const { operation, attributes, folder, peer, userId, sentName, destName, create, recovered, body, filename } = notice;
+function toMessage(notice: Notice, payload: unknown): Message {
+  const { operation, attributes, folder, peer, userId, sentName, destName, create, recovered, filename } = notice;
   const msg: Message = {};
-  if (body) msg.payload = body;
+  if (payload !== undefined) msg.payload = payload;
   if (filename) msg.filename = filename;
   return withObex(msg, { operation }, attributeFields(attributes), {
     folder,
@@ -45,25 +46,38 @@ export class RequestOutlet {
   #stopped?: ObexError;
   readonly #node: Node;
   readonly #deploys: DeployWatch;
+  readonly #output: Output;
 
-  /** With `replyTimeoutMs`, the flow answers each request. */
+  /** With `replyTimeoutMs`, the flow answers each request. `onChange` tells that `obstacle` has changed. */
   constructor(
-    { RED, node }: NodeContext,
+    { RED, node, config }: NodeContext,
     private readonly replyTimeoutMs?: number,
+    onChange?: () => void,
   ) {
     this.#node = node;
-    this.#deploys = new DeployWatch(RED.events);
+    this.#output = outputSetting(config);
+    this.#deploys = new DeployWatch(RED.events, onChange);
     node.on('close', () => this.#stop());
   }
 
+  /** Why requests are refused for now, if they are. */
+  get obstacle(): ObexError | undefined {
+    return this.#deploys.stall;
+  }
+
   async notify(notice: Notice, signal?: AbortSignal): Promise<Answer> {
+    const payload = await payloadOf(notice, this.#output).catch((error: unknown) => {
+      // It stays in the inbox, so the flow must hear of it even if it cannot be loaded.
+      if (!notice.recovered) throw error;
+    });
     for (;;) {
-      while (this.#deploys.ended) await this.#deploys.ended;
+      while (this.#deploys.isUnderWay) await this.#deploys.over({ patient: notice.recovered });
       if (this.#stopped) throw this.#stopped;
       signal?.throwIfAborted();
-      if (this.replyTimeoutMs !== undefined && !notice.recovered) return this.#ask(notice, this.replyTimeoutMs, signal);
+      if (this.replyTimeoutMs !== undefined && !notice.recovered)
+        return this.#ask(notice, payload, this.replyTimeoutMs, signal);
       const { count } = this.#deploys;
-      this.#node.send(toMessage(notice));
+      this.#node.send(toMessage(notice, payload));
       // Node-RED delivers on the next turn, to nodes that a deploy may have stopped by then.
       await nextTurn();
       if (count === this.#deploys.count && !this.#isStopped()) return {};
@@ -81,7 +95,7 @@ export class RequestOutlet {
     return this.#stopped !== undefined;
   }
 
-  async #ask(notice: Notice, timeoutMs: number, signal?: AbortSignal): Promise<Answer> {
+  async #ask(notice: Notice, payload: unknown, timeoutMs: number, signal?: AbortSignal): Promise<Answer> {
     const key = randomUUID();
     const request: WaitingRequest = { notice, answer: () => undefined, fail: () => undefined };
     const answered = new Promise<Answer>((answer, fail) => Object.assign(request, { answer, fail }));
@@ -91,7 +105,7 @@ export class RequestOutlet {
     waiting.set(key, request);
     this.#own.add(request);
     try {
-      this.#node.send({ ...toMessage(notice), obexRequest: key });
+      this.#node.send({ ...toMessage(notice, payload), obexRequest: key });
       return await answered;
     } finally {
       clearTimeout(timer);

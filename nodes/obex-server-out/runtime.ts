@@ -49,7 +49,7 @@ async function answerTo(notice: Notice, context: NodeContext, msg: Message): Pro
   const answer = { code, ...additions(attributes, notice.attributes) };
   // A bad header must fail here: later, the object would be kept although its sender hears an error.
   toHeaders(answer);
-  if (notice.operation !== 'get' || !isSuccess(code)) return answer;
+  if (notice.operation !== 'get' || notice.servedByFolder || !isSuccess(code)) return answer;
   if (isType(notice.attributes.type, LISTING_TYPE) && Array.isArray(msg.payload)) {
     return { ...answer, body: writeListing(msg.payload.map(asEntry), { hasParent: notice.folder !== '/' }) };
   }

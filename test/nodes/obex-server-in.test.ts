@@ -107,7 +107,7 @@ describe('obex-server-in', () => {
     const reasons = flow.errors.all
       .filter(({ error }) => error.source.id === 'server')
       .map(({ error }) => error.message);
-    assert.match(reasons.join('\n'), /"a.jpg.exe" is ruled out by "acceptNames".*"refuseNames".*limit of 10/s);
+    assert.match(reasons.join('\n'), /"a.jpg.exe" is ruled out by "Accept names".*"Refuse names".*limit of 10/s);
     assert.deepEqual(tree(), ['a.JPG', 'log1.txt']);
   });
 

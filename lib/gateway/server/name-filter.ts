@@ -1,10 +1,11 @@
 import { refusal } from '../../obex/server/options';
 import { ResponseCode } from '../../obex/wire/codes';
+import { portableName } from '../../storage/names';
 
 /** Matches `*` and `?` without case. A regular expression could take exponential time over a peer's name. */
 function matches(pattern: string, name: string): boolean {
-  const wanted = Array.from(pattern.toLowerCase());
-  const text = Array.from(name.toLowerCase());
+  const wanted = Array.from(pattern.normalize().toLowerCase());
+  const text = Array.from(name.normalize().toLowerCase());
   let star: { at: number; from: number } | undefined;
   let at = 0;
   for (let index = 0; index < text.length;) {
@@ -30,9 +31,10 @@ export interface NameRules {
 }
 
 export function checkName(name: string, { acceptNames, refuseNames }: NameRules): void {
-  const fits = (pattern: string): boolean => matches(pattern, name);
-  const rule = refuseNames.some(fits)
-    ? 'refuseNames'
-    : acceptNames.length > 0 && !acceptNames.some(fits) && 'acceptNames';
+  // FAT and Windows drop dots and spaces at the end, here or wherever the file is copied to.
+  const spellings = [name, name.replace(/(?<![. ])[. ]+$/, ''), portableName(name)];
+  const rule = refuseNames.some((pattern) => spellings.some((spelling) => matches(pattern, spelling)))
+    ? 'Refuse names'
+    : acceptNames.length > 0 && !acceptNames.some((pattern) => matches(pattern, name)) && 'Accept names';
   if (rule) throw refusal(ResponseCode.forbidden, `The name ${JSON.stringify(name)} is ruled out by "${rule}".`);
 }

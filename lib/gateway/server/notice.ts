@@ -16,6 +16,8 @@ export interface Notice {
   /** The body of a `put`, in memory or on disk. */
   body?: Buffer;
   filename?: string;
+  /** A shared folder does the work, so a verdict is all that an answer gives. */
+  servedByFolder?: boolean;
   /** It was stored before a restart, and nobody waits for the answer. */
   recovered?: boolean;
 }

@@ -4,11 +4,12 @@ import type { BodySink, ObexObject } from '../../obex/objects/object';
 import type { Reply, ServerRequest } from '../../obex/server/options';
 import { isSuccess, ResponseCode } from '../../obex/wire/codes';
 import { locate } from '../../profiles/folder-server';
-import type { Inbox, Received } from '../../storage/inbox';
+import type { Destination, Inbox, Received } from '../../storage/inbox';
 import { MemoryStore } from '../../storage/memory-store';
 import { safeName } from '../../storage/names';
 import { checkName, type NameRules } from './name-filter';
 import { type Notice, noticeOf, reviveNotice } from './notice';
+import type { Subfolder } from './subfolder';
 
 export type Answer = Reply & ObexObject;
 
@@ -23,6 +24,12 @@ export interface ReceiverOptions extends NameRules {
   inbox?: Inbox;
   /** Clients see the inbox's folders, so a file goes to its sender's current one. */
   browsable: boolean;
+  /** Where a push is filed. */
+  subfolder?: Subfolder;
+  /** A file gets the time that its sender gave. */
+  keepTime?: boolean;
+  /** The application answers for each object, and for the requests that no folder serves. */
+  asksApplication: boolean;
   /** Ask the application before taking a body. */
   askFirst: boolean;
   notify: Notify;
@@ -59,29 +66,42 @@ export class Receiver {
       const { code = ResponseCode.success, ...reply } = await notify(offer, request.connection.signal);
       if (!isSuccess(code)) return { ...reply, code };
     }
-    return inbox ? inbox.receive() : this.#memory.sink();
+    if (!inbox) return this.#memory.sink();
+    const { folder, name, replace } = this.#destination(request, offer.attributes.name);
+    return inbox.receive({ size: request.length, replaces: replace ? [...folder, name] : undefined });
   }
 
   async putComplete(request: ServerRequest, stored: Stored): Promise<Reply> {
-    const { browsable, notify } = this.options;
+    const { notify } = this.options;
     if (Buffer.isBuffer(stored))
       return notify(Object.assign(this.#describe('put', request, stored.length), { body: stored }));
     const { arrival } = stored;
     try {
       const details = this.#describe('put', request, stored.size);
-      // A client that named no Target is pushing, even to a folder that can be browsed.
-      const isBrowsing = browsable && request.connection.remoteInfo?.target !== undefined;
-      // Two names that differed until they were made safe are still two files.
-      const replace = isBrowsing && details.attributes.name === request.name;
-      await stored.place({ folder: browsable ? locate(request) : [], name: details.attributes.name, replace, details });
+      await stored.place({ ...this.#destination(request, details.attributes.name), details });
       const answer = await notify({ ...details, filename: arrival.path });
       await (isSuccess(answer.code ?? ResponseCode.success) ? arrival.settle() : arrival.cancel());
       return answer;
     } catch (error) {
-      if (toObexError(error).code === 'OBEX_CLOSED') arrival.release();
-      else await arrival.cancel();
+      await (toObexError(error).code === 'OBEX_CLOSED' ? arrival.release() : arrival.cancel());
       throw error;
     }
+  }
+
+  #destination(request: ServerRequest, name: string): Omit<Destination, 'details'> {
+    const { browsable, subfolder, keepTime, asksApplication } = this.options;
+    // A client that named no Target is pushing, even to a folder that can be browsed.
+    const isBrowsing = browsable && request.connection.remoteInfo?.target !== undefined;
+    const filedIn = isBrowsing ? [] : (subfolder?.(request.connection.peer) ?? []);
+    return {
+      folder: [...filedIn, ...(browsable ? locate(request) : [])],
+      create: filedIn.length > 0,
+      name,
+      // Two names that differed until they were made safe are still two files.
+      replace: isBrowsing && name === request.name,
+      awaitsVerdict: asksApplication,
+      modified: keepTime ? request.time : undefined,
+    };
   }
 
   /** Throws if the name is ruled out. It is asked again at the end, since a name can come after the body. */

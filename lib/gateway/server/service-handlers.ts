@@ -3,6 +3,7 @@ import { refusal, type ServerHandlers } from '../../obex/server/options';
 import { ResponseCode } from '../../obex/wire/codes';
 import { LISTING_TYPE, writeListing } from '../../profiles/folder-listing';
 import { browseFolder, type BrowsingHandlers, locate } from '../../profiles/folder-server';
+import { type ACCESS, announcing, type FolderHandlers, readOnly, refuseChange } from './folder-access';
 import { checkName } from './name-filter';
 import { noticeOf } from './notice';
 import type { Notify, Receiver, ReceiverOptions, Stored } from './receiver';
@@ -11,8 +12,10 @@ export const SERVER_SERVICES = ['push', 'file-transfer', 'custom'] as const;
 
 export interface ServiceOptions extends ReceiverOptions {
   service: (typeof SERVER_SERVICES)[number];
-  /** The application answers the requests that no folder serves. */
-  asksApplication: boolean;
+  /** What peers may do in a folder that they can browse. */
+  access?: (typeof ACCESS)[number];
+  /** The application also hears of what that folder serves. */
+  announce?: boolean;
   /** The business card that a push client may fetch. */
   card?: string;
 }
@@ -47,7 +50,7 @@ const EMPTY_FOLDERS: BrowsingHandlers = {
 };
 
 function pushOnly(otherwise: BrowsingHandlers): BrowsingHandlers {
-  const refuse = forbid('The push service only takes objects. Choose the file-transfer service to allow more.');
+  const refuse = forbid('This server only takes files. To allow more, set "Service" to File Transfer.');
   return {
     get: (request) => (request.name || !isType(request.type, VCARD_TYPE) ? refuse() : otherwise.get(request)),
     setPath: (_request, { folder }) => (folder === '/' ? undefined : refuse()),
@@ -56,11 +59,19 @@ function pushOnly(otherwise: BrowsingHandlers): BrowsingHandlers {
   };
 }
 
-function browsing(options: ServiceOptions): BrowsingHandlers {
-  const { service, inbox, browsable, asksApplication, card, notify } = options;
-  const fallback = asksApplication ? askApplication(notify) : EMPTY_FOLDERS;
-  const handlers = inbox && browsable ? browseFolder(inbox) : fallback;
-  const withCard: BrowsingHandlers = {
+function folderHandlers({ inbox, browsable, asksApplication, announce, notify }: ServiceOptions): FolderHandlers {
+  if (!inbox || !browsable) return asksApplication ? askApplication(notify) : EMPTY_FOLDERS;
+  return announce ? announcing(browseFolder(inbox), inbox, notify, asksApplication) : browseFolder(inbox);
+}
+
+function isReadOnly({ access, inbox, browsable }: ServiceOptions): boolean {
+  return access === 'read-only' && browsable && inbox !== undefined;
+}
+
+function browsing(options: ServiceOptions): FolderHandlers {
+  const { service, card } = options;
+  const handlers = isReadOnly(options) ? readOnly(folderHandlers(options)) : folderHandlers(options);
+  const withCard: FolderHandlers = {
     ...handlers,
     get: (request) =>
       card && !request.name && isType(request.type, VCARD_TYPE)
@@ -80,7 +91,7 @@ function browsing(options: ServiceOptions): BrowsingHandlers {
 export function serviceHandlers(receiver: Receiver, options: ServiceOptions): ServerHandlers<Stored> {
   return {
     ...browsing(options),
-    put: (request) => receiver.put(request),
+    put: isReadOnly(options) ? refuseChange : (request) => receiver.put(request),
     putComplete: (request, stored) => receiver.putComplete(request, stored),
   };
 }
