@@ -173,7 +173,7 @@ function forms(editor) {
       ['tcp', 'host', 'port'],
       ['bluetooth', 'address'],
       ['usb', 'usbId', 'serialNumber', 'usbInterface'],
-      ['irda', 'path', 'dongle', 'peerName'],
+      ['irda', 'usbId', 'path', 'dongle', 'peerName'],
       ['serial', 'path', 'baud', 'handshake'],
     ]) {
       await form.set({ transport });
