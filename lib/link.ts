@@ -27,6 +27,8 @@ export interface Link {
   readonly noisy?: boolean;
   /** Says why the link was lost before the peer had sent a packet, where the transport can tell. */
   readonly explainHangUp?: (cause?: Error) => ObexError;
+  /** The only Target that the peer takes, where the transport has learnt that. */
+  readonly target?: string;
   /** Sends what is written, for a bounded time, then frees all that the link holds. Repeatable; never rejects. */
   close(): Promise<void>;
 }

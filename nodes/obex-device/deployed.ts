@@ -13,7 +13,7 @@ const PEER_FIELDS: Record<TransportName, string[]> = {
   bluetooth: ['address'],
   usb: ['usbId', 'serialNumber'],
   serial: ['path'],
-  irda: ['path', 'peerName'],
+  irda: ['path', 'usbId', 'peerName'],
 };
 
 function savedNodes(RED: NodeAPI): (Settings & { id: string })[] {
