@@ -7,6 +7,7 @@ import type { Answer } from '../../lib/gateway/server/receiver';
 import { ResponseCode } from '../../lib/obex/wire/codes';
 import { DeployWatch } from './deploys';
 import { type Output, outputSetting, payloadOf } from './output';
+import { takingOver } from '../shared/message/handover';
 import { attributeFields, withObex } from '../shared/message/message';
 import type { Message, NodeContext } from '../shared/base/node';
 
@@ -77,9 +78,12 @@ export class RequestOutlet {
       if (this.replyTimeoutMs !== undefined && !notice.recovered)
         return this.#ask(notice, payload, this.replyTimeoutMs, signal);
       const { count } = this.#deploys;
-      this.#node.send(toMessage(notice, payload));
+      const msg = toMessage(notice, payload);
+      this.#node.send(msg);
       // Node-RED delivers on the next turn, to nodes that a deploy may have stopped by then.
       await nextTurn();
+      const storing = takingOver(msg);
+      if (storing) return storing.then(() => ({}));
       if (count === this.#deploys.count && !this.#isStopped()) return {};
     }
   }

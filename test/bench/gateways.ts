@@ -3,16 +3,35 @@ import { startNodeRed } from '../support/node-red';
 import { freePort, waitForPort } from '../support/ports';
 import { onTab } from '../support/probe-flow';
 
-const PERF_HOOKS = [{ var: 'perf', module: 'perf_hooks' }];
+const MODULES = [
+  { var: 'perf', module: 'perf_hooks' },
+  { var: 'fs', module: 'fs' },
+];
 
 function route(url, func, next = 'respond') {
   return [
     { id: `in ${url}`, type: 'http in', method: 'post', url, wires: [[url]] },
-    { id: url, type: 'function', func, outputs: 1, libs: PERF_HOOKS, wires: [[next]] },
+    { id: url, type: 'function', func, outputs: 1, libs: MODULES, wires: [[next]] },
   ];
 }
 
+/** Reads a small file again and again, as any other flow might, and notes how long each read takes. */
+const KEEP_READING = `
+  const times = [];
+  flow.set('reads', times);
+  (async () => {
+    while (flow.get('reads') === times) {
+      const started = perf.performance.now();
+      await fs.promises.readFile('settings.js');
+      times.push(perf.performance.now() - started);
+      await new Promise((resolve) => setTimeout(resolve, 10));
+    }
+  })();
+  return msg;`;
+
 const COMMON = [
+  ...route('/read', KEEP_READING),
+  ...route('/reads', `msg.payload = [{ times: flow.get('reads') }]; flow.set('reads', null); return msg;`),
   { id: 'respond', type: 'http response' },
   ...route(
     '/watch',
@@ -79,7 +98,7 @@ export async function sendingGateway() {
     { id: 'put', type: 'obex-put', ...onDevice },
     { id: 'get', type: 'obex-get', output: 'file', ...onDevice },
     { id: 'catch', type: 'catch', wires: [['end']] },
-    { id: 'end', type: 'function', func: end, outputs: 1, libs: PERF_HOOKS, wires: [['respond']] },
+    { id: 'end', type: 'function', func: end, outputs: 1, libs: MODULES, wires: [['respond']] },
   ]);
   return { ...red, run: (job) => red.call('/run', job) };
 }

@@ -1,3 +1,22 @@
+import { statfsSync } from 'node:fs';
+import { scratchFolder } from '../support/files';
+import { closeLater } from '../support/wire';
+
+const TMPFS = 0x01021994;
+
+/** An empty folder on a real disk: under BENCH_FOLDER, or else /var/tmp. */
+export function diskFolder() {
+  const folder = scratchFolder(process.env.BENCH_FOLDER ?? '/var/tmp');
+  if (statfsSync(folder).type === TMPFS) throw new Error(`${folder} is in memory. Set BENCH_FOLDER to one on a disk.`);
+  return folder;
+}
+
+/** Stops a process when its benchmark ends. */
+export function keep(process) {
+  closeLater(() => process.stop());
+  return process;
+}
+
 export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 7);
 
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];

@@ -1,6 +1,7 @@
 // npm run bench [-- NAME...]: measures us and our peers side by side. docs/performance.md explains the method.
 import { cpus, totalmem } from 'node:os';
 import { closeAll } from '../support/wire';
+import { crowd, crowdOnSlowCard } from './crowds';
 import { listingScaling, loading } from './fixed-costs';
 import { irdaLineShare } from './irda';
 import { addressSpeed, parserScaling } from './parsers';
@@ -22,6 +23,8 @@ const BENCHMARKS = {
   throughput,
   latency,
   smallObjects,
+  crowd,
+  crowdOnSlowCard,
   memory,
   addressSpeed,
   parserScaling,

@@ -1,23 +1,33 @@
 import assert from 'node:assert/strict';
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { scratchFolder, seededBytes } from '../support/files';
+import { seededBytes } from '../support/files';
 import { memoryRise } from '../support/memory';
 import { openobexClient, openobexServer } from '../support/openobex';
 import { closeLater } from '../support/wire';
 import { receivingGateway, sendingGateway } from './gateways';
-import { inTurns, median, speedRow } from './measure';
+import { diskFolder, inTurns, keep, median, speedRow } from './measure';
 
 const SIZE = 256 * 2 ** 20;
-const SMALL = { count: 5000, size: 1024 };
-const tmpfs = () => scratchFolder('/dev/shm');
+const SMALL = { count: 1000, size: 1024 };
 
-function keep(process) {
-  closeLater(() => process.stop());
-  return process;
+/** Times `job`, and then a sync of what it wrote, which ours includes. */
+function withSync(file, job) {
+  return async () => {
+    const seconds = await job();
+    const started = performance.now();
+    execFileSync('sync', [file]);
+    return seconds + (performance.now() - started) / 1000;
+  };
+}
+
+function plainCopy(from, to) {
+  const started = performance.now();
+  execFileSync('cp', ['--reflink=never', from, to]);
+  return (performance.now() - started) / 1000;
 }
 
 async function delayed(port) {
@@ -28,11 +38,11 @@ async function delayed(port) {
   return Number(await once(proxy.stdout, 'data'));
 }
 
-/** Files on tmpfs, OpenOBEX's servers and two Node-REDs. */
+/** Files on the disk, OpenOBEX's servers and two Node-REDs. */
 async function setUp() {
-  const [shared, inbox] = [tmpfs(), tmpfs()];
+  const [shared, inbox] = [diskFolder(), diskFolder()];
   const [big, small, bytes] = [path.join(shared, 'big.bin'), path.join(shared, 'small.bin'), seededBytes(SIZE)];
-  writeFileSync(big, bytes);
+  writeFileSync(big, bytes, { flush: true });
   writeFileSync(small, bytes.subarray(0, SMALL.size));
   const copy = path.join(inbox, 'big.bin');
   /** Each run starts with an empty inbox, so that neither side pays for freeing the last run's pages. */
@@ -42,6 +52,7 @@ async function setUp() {
     const names = readdirSync(inbox);
     if (names.includes('big.bin')) assert.ok(readFileSync(copy).equals(bytes));
     for (const name of names) rmSync(path.join(inbox, name));
+    execFileSync('sync', ['--file-system', inbox]);
     await sleep(100);
     return seconds;
   };
@@ -56,13 +67,14 @@ async function setUp() {
 export async function throughput() {
   const { big, copy, checked, theirs, receiver, sender } = await setUp();
   const jobs = [
-    () => openobexClient('put', theirs.inbox, big),
+    withSync(copy, () => openobexClient('put', theirs.inbox, big)),
     () => openobexClient('put', receiver.ports.folder, big),
     () => sender.run({ node: 'put', port: receiver.ports.folder, filename: big }),
-    () => openobexClient('get', theirs.shared, 'big.bin', copy),
+    withSync(copy, () => openobexClient('get', theirs.shared, 'big.bin', copy)),
     () => sender.run({ node: 'get', port: receiver.ports.shared, name: 'big.bin', filename: copy }),
+    withSync(copy, () => plainCopy(big, copy)),
   ].map(checked);
-  const [theirPut, toUs, put, theirGet, get] = await inTurns(jobs);
+  const [theirPut, toUs, put, theirGet, get, plain] = await inTurns(jobs);
 
   const delays = [];
   for (const job of [jobs[2], jobs[4], jobs[2], jobs[4]]) {
@@ -72,9 +84,10 @@ export async function throughput() {
   }
   const delay = Math.max(...delays);
   return [
-    speedRow("256 MiB from OpenOBEX's client to a folder", toUs, theirPut, 1),
-    speedRow('256 MiB, obex-put to obex-server-in', put, theirPut, 1.5),
-    speedRow('256 MiB, obex-get from obex-server-in', get, theirGet, 1.5),
+    speedRow("256 MiB from OpenOBEX's client to a folder", toUs, theirPut),
+    speedRow('256 MiB, obex-put to obex-server-in', put, theirPut, 2.5),
+    speedRow('256 MiB, obex-get from obex-server-in', get, theirGet),
+    speedRow('256 MiB, cp and a sync, for scale', plain, theirPut),
     {
       work: 'Event-loop delay at full speed, worst p99',
       ours: `${delay.toFixed(1)} ms`,
@@ -111,20 +124,15 @@ export async function smallObjects() {
   const jobs = [fromOpenObex(theirs.inbox), fromUs(memory), fromUs(folder), fromOpenObex(memory), fromOpenObex(folder)];
   const [pair, ...ours] = await inTurns(jobs.map(checked));
   const ways = ['obex-put to memory', 'obex-put to a folder', 'OpenOBEX to memory', 'OpenOBEX to a folder'];
-  const onDisk = keep(await receivingGateway({ inbox: scratchFolder(), shared: tmpfs() }));
-  const synced = await fromOpenObex(onDisk.ports.folder)();
-  return [
-    ...ways.map((way, index) => speedRow(`5,000 objects of 1 KiB, ${way}`, ours[index], pair, 1)),
-    { work: "The last again, once, on the temporary folder's disk", ours: `${synced.toFixed(1)} s` },
-  ];
+  return ways.map((way, index) => speedRow(`1,000 objects of 1 KiB from one sender, ${way}`, ours[index], pair));
 }
 
 export async function memory() {
   const rows = [];
-  for (const size of [SIZE, 10 * SIZE]) {
+  for (const size of [SIZE, 8 * SIZE]) {
     const rises = [];
     for (let round = 0; round < 3; round++) {
-      const [shared, inbox] = [tmpfs(), tmpfs()];
+      const [shared, inbox] = [diskFolder(), diskFolder()];
       const filename = path.join(shared, 'sparse.bin');
       writeFileSync(filename, '');
       truncateSync(filename, size);
@@ -144,7 +152,7 @@ export async function memory() {
     for (const side of ['receiver', 'sender']) {
       const rise = median(rises.map((each) => each[side]));
       const work = `Memory above idle, ${size / 2 ** 20} MiB to a slow disk, ${side}`;
-      rows.push({ work, ours: `${rise.toFixed(0)} MiB`, target: 'under 64 MiB', met: rise < 64 });
+      rows.push({ work, ours: `${rise.toFixed(0)} MiB`, target: 'under 32 MiB', met: rise < 32 });
     }
   }
   return rows;

@@ -69,6 +69,31 @@ describe('a Node-RED that is redeployed while files arrive', () => {
     }
   });
 
+  it('refuses while a deploy has not started, and serves again after one that does', async function () {
+    this.timeout(120_000);
+    const [folder, port, log] = [scratchFolder(), await freePort(), path.join(scratchFolder(), 'announced')];
+    const server = { id: 'server', type: 'obex-server-in', port, store: 'folder', folder, maxConnections: 2 };
+    const flows = onTab([{ ...server, wires: [['record']] }, recorder('record', log)]);
+    const send = (name) =>
+      connect({ port }).then((client) => client.put({ name, body: 'x' }).finally(() => client.disconnect()));
+    const red = await startNodeRed({ flows });
+    try {
+      await waitForPort(port);
+      const headers = { 'content-type': 'application/json', 'node-red-deployment-type': 'nodes' };
+      const body = JSON.stringify([...flows, { id: 'new', z: 'tab', type: 'not-installed', x: 0, y: 0, wires: [] }]);
+      await fetch(`${red.url}/flows`, { method: 'POST', headers, body });
+      await until(() => /Waiting for missing types/.test(red.log()));
+      for (const name of 'abcd') await assert.rejects(send(name), { responseCode: 0xd3 });
+      assert.deepEqual(readdirSync(folder), []);
+      await red.deploy(flows, 'nodes');
+      await send('e');
+      await until(() => recorded(log).length > 0);
+      assert.deepEqual([readdirSync(folder), recorded(log).map(({ name }) => name)], [['e'], ['e']]);
+    } finally {
+      await red.stop();
+    }
+  });
+
   it('announces what it acknowledges while only the next node is restarted', async function () {
     this.timeout(120_000);
     const [port, log] = [await freePort(), path.join(scratchFolder(), 'announced')];
