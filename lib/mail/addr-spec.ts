@@ -2,16 +2,11 @@
 import { MISPLACED_DOT, NO_ADDRESS, NO_AT, NO_DOMAIN, NO_LOCAL_PART, SECOND_AT } from './address';
 import { notAllowed, type Fault, type Repair } from './address';
 import type { AddrSpec, Field, Span } from './field';
-import { INVISIBLE } from './scanner';
 import { ASCII_ATEXT, isDotAtom, misplacedDot, quote } from './syntax';
+import { junkIn, tidy } from './tidy';
 
-const INVISIBLES = new RegExp(INVISIBLE, 'g');
 const HYPHEN_AT_EDGE = /(?<=^|\.)-|-(?=\.|$)/;
 const TAGGED_WORD = new RegExp(`^[${ASCII_ATEXT}.]+\\[[${ASCII_ATEXT}]+\\]$`);
-
-/** What ends a sentence or a quotation, and never a domain. */
-const CLOSING_MARKS = ".!?'`‘’“”»›。";
-const OPENING_MARKS = "'`‘’‚“”„«‹";
 
 export function isFault(result: object): result is Fault {
   return 'reason' in result;
@@ -31,8 +26,10 @@ export function readAddrSpec(field: Field, span: Span): AddrSpec | Fault {
   const secondAt = field.find({ from: at + 1, to }, '@');
   if (secondAt < to) return { position: field.token(secondAt).start, reason: SECOND_AT };
 
-  const tagged = field.strict ? undefined : readTagged(field, { from, to: at });
-  const local = tagged ?? readWords(field, { from, to: at }, 'local');
+  const words = { from, to: at };
+  const tagged = field.strict ? undefined : readTagged(field, words);
+  const dotted = !field.strict && at === from + 1 && first.kind === 'atom' && hasStrayDots(first.text);
+  const local = tagged ?? (dotted ? first.text : readWords(field, words, 'local'));
   if (typeof local !== 'string') return local;
   const isLiteral = field.kind(at + 1) === 'literal' && to === at + 2;
   const domain = isLiteral ? field.token(at + 1).text : readWords(field, { from: at + 1, to }, 'domain');
@@ -40,9 +37,19 @@ export function readAddrSpec(field: Field, span: Span): AddrSpec | Fault {
 
   const spec: AddrSpec = { local, domain, start: first.start, end: field.token(to - 1).end, repairs: [] };
   if (tagged) spec.repairs.push('unquoted-local-part');
-  if (!field.strict) tidy(spec);
+  if (dotted) spec.repairs.push('misplaced-dot');
+  if (!field.strict) {
+    tidy(spec);
+    const junk = junkIn(spec, field.text, field.find(words, 'quoted') < at);
+    if (junk) return junk;
+  }
   if (!isDotAtom(spec.local)) spec.local = quote(spec.local);
   return isLiteral ? spec : (checkDomain(field, spec, field.token(at + 1).start) ?? spec);
+}
+
+/** Japanese carriers issued `taro..yamada@` and `taro.@`. Three dots in front are an ellipsis. */
+function hasStrayDots(local: string): boolean {
+  return misplacedDot(local) >= 0 && /[^.]/.test(local) && !local.startsWith('...');
 }
 
 /** A local part that ends in a tag, as GitHub's `name[bot]` does. A tag in front may be no part of the address. */
@@ -74,27 +81,6 @@ function readWords(field: Field, { from, to }: Span, part: 'local' | 'domain'): 
   return wantsWord && part === 'local' ? { position: field.token(to - 1).end - 1, reason: MISPLACED_DOT } : joined;
 }
 
-/** Removes what clings to an address that was copied out of running text. */
-function tidy(spec: AddrSpec): void {
-  if (INVISIBLE.test(spec.local + spec.domain)) {
-    spec.local = spec.local.replace(INVISIBLES, '');
-    spec.domain = spec.domain.replace(INVISIBLES, '');
-    spec.repairs.push('unusual-space');
-  }
-  let length = spec.domain.length;
-  while (length > 1 && CLOSING_MARKS.includes(spec.domain.charAt(length - 1))) length--;
-  const marks = spec.domain.slice(length);
-  if (!marks) return;
-  spec.domain = spec.domain.slice(0, length);
-  spec.end -= marks.length;
-  const quoted = /[^.!?。]/.test(marks) && spec.local.length > 1 && OPENING_MARKS.includes(spec.local.charAt(0));
-  if (quoted) {
-    spec.local = spec.local.slice(1);
-    spec.start++;
-  }
-  spec.repairs.push(quoted ? 'quoted-address' : 'stray-character');
-}
-
 function checkDomain(field: Field, spec: AddrSpec, start: number): Fault | undefined {
   if (!spec.domain || misplacedDot(spec.domain) >= 0) return { position: spec.end - 1, reason: MISPLACED_DOT };
   // RFC 5322 lets this pass, but RFC 5321 4.1.2 does not, so no mail reaches such a domain.
@@ -114,8 +100,14 @@ function readWrapped(field: Field, index: number): AddrSpec | undefined {
   const offset = start + Math.max(field.source({ from: index, to: index + 1 }).indexOf(text), 0);
   const spec = { local, domain, start: offset, end: offset + text.length, repairs };
   tidy(spec);
-  const isPlain = extra === undefined && isDotAtom(spec.local) && isDotAtom(spec.domain);
-  return isPlain && !checkDomain(field, spec, offset) ? spec : undefined;
+  const dotted = hasStrayDots(spec.local);
+  const isPlain = extra === undefined && isDotAtom(dotted ? spec.local.replaceAll('.', '') : spec.local);
+  if (!isPlain || !isDotAtom(spec.domain) || junkIn(spec, field.text, false)) return undefined;
+  if (dotted) {
+    spec.local = quote(spec.local);
+    repairs.push('misplaced-dot');
+  }
+  return checkDomain(field, spec, offset) ? undefined : spec;
 }
 
 function decodePercents(text: string): string {

@@ -20,7 +20,12 @@ export type Repair =
   | 'quoted-address'
   | 'encoded-address'
   | 'misplaced-encoded-word'
-  | 'domain-hyphen';
+  | 'domain-hyphen'
+  | 'misplaced-dot'
+  | 'space-in-address'
+  | 'address-in-parentheses'
+  | 'html-escape'
+  | 'full-width';
 
 export interface Address {
   /** `local@domain`, without comments, white space or needless quotes. */

@@ -4,6 +4,7 @@ import type { Repair } from './address';
 import type { Entry, Field, Span } from './field';
 import { isAddressField } from './header-block';
 import { startsNote } from './notes';
+import type { Tokens } from './scanner';
 import type { Kind } from './tokens';
 
 /** What lists and Outlook put between the two addresses of one sender. */
@@ -16,6 +17,8 @@ export interface LooseEntry extends Entry {
   hasAt: boolean;
   /** The separator after it. `>` means that there was none: the next entry began straight after the brackets. */
   endedBy: Kind;
+  /** Where it has no address of its own: the comments that may hold one. */
+  asides?: Tokens['comments'];
 }
 
 /** Gives each entry to `onEntry` as soon as it ends, and tells whether there was a group. */
@@ -147,7 +150,11 @@ class EntrySplitter {
 
   #end(to: number, endedBy: Kind): void {
     const entry = this.#entry;
-    const isEmpty = to === entry.from;
+    if (!entry.hasAt && entry.open < 0 && this.field.kind(entry.from - 1) !== '>') {
+      const asides = this.field.commentsWithAt({ from: entry.from, to });
+      if (asides.length > 0 && (to > entry.from || !this.#group)) entry.asides = asides;
+    }
+    const isEmpty = to === entry.from && !entry.asides;
     // What was wrong with an empty entry is told on the next one.
     this.#entry = this.#begin(endedBy === '>' ? to : to + 1, isEmpty ? entry.repairs.slice(-2) : []);
     if (endedBy === '>') this.#entry.repairs.push('missing-comma');

@@ -28,6 +28,7 @@ export class Field {
   readonly #flaws: Tokens['flaws'];
   #nextComment = 0;
   #nextFlaw = 0;
+  #nextSearched = 0;
 
   constructor(
     readonly text: string,
@@ -87,6 +88,16 @@ export class Field {
     if (this.nameFault(span)) repairs.push('unquoted-name');
     const name = oneLine(settled + decodeWords(encoded));
     return name.trim() && name;
+  }
+
+  /** The comments in and around the span that have an `@`. Ask for spans from left to right. */
+  commentsWithAt({ from, to }: Span): Tokens['comments'] {
+    const found: Tokens['comments'] = [];
+    for (let next; (next = this.#comments[this.#nextSearched]); this.#nextSearched++) {
+      if (next.position >= this.token(to).start) break;
+      if (next.text.includes('@') && next.position >= this.token(from - 1).end) found.push(next);
+    }
+    return found;
   }
 
   /** The flaws before the token at `index` that no earlier span has taken. */

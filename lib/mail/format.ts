@@ -1,5 +1,5 @@
-import { domainToASCII } from 'node:url';
 import { ObexError } from '../errors';
+import { asciiDomainOf } from './domain';
 import { encodeWords } from './encoded-words';
 import { parseAddressList } from './parse';
 import { ASCII_ATEXT, oneLine, quote } from './syntax';
@@ -12,10 +12,19 @@ export interface Mailbox {
   group?: string;
 }
 
+export interface FormatOptions {
+  /**
+   * False is for a mailer that parses the text and encodes the names itself, as nodemailer and the email node do.
+   * Comments and groups are then left out, since its parser takes their punctuation for more recipients.
+   */
+  encode?: boolean;
+}
+
 const PLAIN_WORDS = new RegExp(`^[${ASCII_ATEXT} ]+$`);
 
 /** Writes the value of a header field, on one line. Neighbours with the same `group` are written as that group. */
-export function formatAddressList(mailboxes: readonly Mailbox[]): string {
+export function formatAddressList(mailboxes: readonly Mailbox[], options?: FormatOptions): string {
+  if (options?.encode === false) return mailboxes.map(formatForMailer).join(', ');
   const entries = mailboxes.map((mailbox, index) => {
     const { group } = mailbox;
     const opening = group && group !== mailboxes[index - 1]?.group ? `${formatGroupName(group)}: ` : '';
@@ -23,6 +32,14 @@ export function formatAddressList(mailboxes: readonly Mailbox[]): string {
     return opening + formatMailbox(mailbox) + closing;
   });
   return entries.join(', ');
+}
+
+function formatForMailer({ email, alias = '' }: Mailbox): string {
+  // The mailer would pass on what looks like an encoded word, and the reader would decode it.
+  const name = oneLine(alias).trim().replaceAll('=?', '= ?');
+  const address = formatEmail(email);
+  if (name) return `${PLAIN_WORDS.test(name) ? name : quote(name)} <${address}>`;
+  return /["[]/.test(address) ? `<${address}>` : address;
 }
 
 function formatMailbox({ email, alias = '', comment = '' }: Mailbox): string {
@@ -62,6 +79,5 @@ function formatEmail(email: string): string {
   }
   // An ASCII domain reaches every server. A local part beyond ASCII has no such form, and needs SMTPUTF8 anyway.
   const { local, domain } = address;
-  const convert = /[^ -~]/.test(domain) && !/[^ -~]/.test(local) && !/[/?#%[]/.test(domain);
-  return `${local}@${(convert && domainToASCII(domain)) || domain}`;
+  return `${local}@${/[^ -~]/.test(domain) && !/[^ -~]/.test(local) ? asciiDomainOf(domain) : domain}`;
 }

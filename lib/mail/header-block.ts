@@ -21,6 +21,10 @@ export function isAddressField(name: string): boolean {
   return ADDRESS_FIELD.test(name);
 }
 
+export function isKnownField(name: string): boolean {
+  return isAddressField(name) || OTHER_FIELD.test(name);
+}
+
 /** Header bytes should be UTF-8. Where they are not, they are in `charset`, or in ISO-2022-JP if they show its escapes. */
 export function decodeHeaderBytes(bytes: Buffer, charset?: string): string {
   if (bytes.includes('\x1b$')) return decodeText(bytes, 'iso-2022-jp');
@@ -41,7 +45,7 @@ export function readHeaderBlock(
   const undecoded = typeof head !== 'string' && !detectUnicode(head);
   const text = typeof head === 'string' ? head : undecoded ? head.toString('latin1') : decodeText(head);
   const { fields, ended } = splitFields(text.trimStart());
-  if (!fields.some(({ name }) => isAddressField(name) || OTHER_FIELD.test(name) || alsoKnown.includes(name))) {
+  if (!fields.some(({ name }) => isKnownField(name) || alsoKnown.includes(name))) {
     return undefined;
   }
   if (!ended && input.length > MAX_BLOCK_LENGTH) return 'too-long';

@@ -4,9 +4,10 @@ import { ObexError } from '../errors';
 import { NO_ADDRESS, type Address, type AddressError, type AddressList } from './address';
 import { decodeWords } from './encoded-words';
 import { decodeHeaderBytes, isAddressField, MAX_BLOCK_LENGTH, readHeaderBlock } from './header-block';
+import { readHeaderList, readHeaderObject, type LooseField } from './header-list';
 import { parseMessageField } from './message-field';
 import { parseAddressList } from './parse';
-import { oneLine } from './syntax';
+import { oneLine, quote } from './syntax';
 
 export const RULES = ['lenient', 'strict', 'symbian'] as const;
 
@@ -55,6 +56,19 @@ function isOneEmail({ addresses, errors }: AddressList): boolean {
   return addresses.length + errors.length === 1 && !addresses[0]?.alias;
 }
 
+/** One field of a header, as a split node leaves it. */
+function isPair(input: object | null): boolean {
+  return input !== null && ('value' in input || 'Value' in input || 'line' in input);
+}
+
+/** mailparser takes the quotes off a bare `"ann lee"@example.com`. */
+function requote(address: string): string {
+  const at = address.lastIndexOf('@');
+  const local = address.slice(0, Math.max(at, 0));
+  const wasQuoted = /[ ,;:()@]/.test(local) && !/["<>]|^mailto:|@.*[ ,;]/i.test(local) && local.trim() === local;
+  return wasQuoted ? quote(local) + address.slice(at) : address;
+}
+
 class InputReader {
   readonly findings: Findings = { addresses: [], errors: [] };
 
@@ -64,9 +78,12 @@ class InputReader {
     const context = { ...outer, depth: outer.depth + 1 };
     if (context.depth > MAX_DEPTH)
       throw new ObexError('OBEX_BAD_INPUT', 'The input is nested too deeply to hold addresses.');
+    const mayBeHeader = typeof input === 'object' && context.field === undefined && context.alias === undefined;
+    const header = mayBeHeader && readHeaderList(isPair(input) ? [input] : input, this.options.fields);
     if (input == null) this.#fail('', NO_ADDRESS, context);
     else if (typeof input === 'string') this.#text(input, context);
     else if (isUint8Array(input)) this.#text(Buffer.from(input.buffer, input.byteOffset, input.length), context);
+    else if (header) this.#fields(header, context);
     else if (Array.isArray(input)) for (const item of input) this.read(item, context);
     else if (typeof input !== 'object' || !this.#object(input as Record<string, unknown>, context)) {
       const kind = typeof input === 'object' ? 'an object without an address field' : `a ${typeof input}`;
@@ -96,30 +113,34 @@ class InputReader {
 
   /** Tells whether the object is of a known kind. */
   #object(input: Record<string, unknown>, context: Context): boolean {
-    const { name, address, email, emails, group, value } = input;
+    const { name, address, email, group, value } = input;
+    // Microsoft Graph wraps an address in `emailAddress`, and lists those of a contact in `emailAddresses`.
+    const emails = input.emails ?? input.emailAddresses;
     if (Array.isArray(group)) {
       this.read(group, { ...context, group: textOf(name) });
     } else if (typeof address === 'string') {
       // From mailparser, which decodes names except in groups, and leaves the address empty where it found none.
       const alias = context.group ? oneLine(decodeWords(textOf(name))) : textOf(name);
-      if (address) this.read(address, { ...context, alias });
+      if (address) this.read(name === '' ? requote(address) : address, { ...context, alias });
       else this.#fail(alias, NO_ADDRESS, context);
     } else if (typeof email === 'string') {
       const own = { alias: textOf(input.alias ?? name), comment: textOf(input.comment), group: textOf(group) };
       this.read(email, { ...context, ...own });
     } else if (Array.isArray(emails)) {
       this.read(emails, { ...context, alias: textOf(name) });
+    } else if (input.emailAddress) {
+      this.read(input.emailAddress, context);
     } else if (Array.isArray(value) || typeof value === 'string') {
       this.read(value, context);
     } else {
-      const fields = Object.entries(input).map(([key, value]) => ({ name: key.toLowerCase(), value }));
-      if (!fields.some(({ name }) => isAddressField(name) || this.options.fields.includes(name))) return false;
+      const fields = readHeaderObject(input, this.options.fields);
+      if (!fields) return false;
       this.#fields(fields, context);
     }
     return true;
   }
 
-  #fields(fields: { name: string; value: unknown }[], context: Context): void {
+  #fields(fields: LooseField[], context: Context): void {
     const present = new Set(fields.map(({ name }) => name));
     const wanted = this.options.fields.length > 0 ? this.options.fields : USUAL_FIELDS;
     let chosen = wanted.filter((name) => present.has(name));

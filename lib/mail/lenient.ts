@@ -5,6 +5,7 @@ import { Field } from './field';
 import { readBare, readBracketed, readTrailingText } from './mailbox';
 import { startsNote } from './notes';
 
+const NOT_ALONE = 'An address in parentheses counts only if it stands alone there, and is the only one.';
 const STARTS_ENCODED = new RegExp(`^${ENCODED_WORD.source}`, 'i');
 
 /** Reads a list into `field`, and tells whether it held a group. */
@@ -19,15 +20,18 @@ export function readLenientList(field: Field, { unwrap } = { unwrap: true }): bo
   const hasGroup = splitEntries(field, (entry) => {
     const previous = waiting.at(-1);
     if (previous && !nameContinues(field, previous, entry)) giveUpWaiting();
-    if (entry.open >= 0 || entry.hasAt) {
-      if (!startsWithName(field, entry)) giveUpWaiting();
+    const inParentheses = unwrap ? findInParentheses(field, entry) : undefined;
+    if (entry.open >= 0 || entry.hasAt || inParentheses) {
+      if (!(inParentheses ? entry.to > entry.from : startsWithName(field, entry))) giveUpWaiting();
       const whole = waiting[0]
         ? { ...entry, from: waiting[0].from, repairs: [...waiting[0].repairs, ...entry.repairs] }
         : entry;
       waiting = [];
-      (entry.open >= 0 ? readBracketed : readBare)(field, whole);
+      if (inParentheses) acceptInParentheses(field, whole, inParentheses);
+      else (entry.open >= 0 ? readBracketed : readBare)(field, whole);
       return;
     }
+    if (entry.from === entry.to) return;
     const wrapped = unwrap ? findWrapped(field, entry) : [];
     if (wrapped.length === 0) waiting.push(entry);
     else giveUpWaiting();
@@ -62,7 +66,30 @@ function startsWithName(field: Field, entry: LooseEntry): boolean {
 
 function rejectWords(field: Field, entry: LooseEntry): void {
   if (field.kind(entry.from - 1) === '>' || field.source(entry) === '>') readTrailingText(field, entry);
-  else field.reject(entry, { position: field.token(entry.from).start, reason: NO_AT });
+  else field.reject(entry, { position: field.token(entry.from).start, reason: entry.asides ? NOT_ALONE : NO_AT });
+}
+
+/** The address of `Ann Lee (ann@x.org)`. It must be all that its comment holds, and the only one. */
+function findInParentheses(field: Field, { asides = [], from, to }: LooseEntry): Address | undefined {
+  const [aside, another] = asides;
+  // A name in quotes may hold the entry's own address.
+  if (!aside || another || field.name({ from, to }, []).includes('@')) return undefined;
+  const inner = new Field(aside.text, false);
+  readLenientList(inner, { unwrap: false });
+  const [address] = inner.addresses;
+  const isAlone = inner.addresses.length + inner.errors.length === 1 && !address?.alias && !address?.comment;
+  if (!address || !isAlone || address.group !== undefined || !address.domain.includes('.')) return undefined;
+  const offset = aside.position + 1;
+  return { ...address, start: offset + address.start, end: offset + address.end };
+}
+
+function acceptInParentheses(field: Field, entry: LooseEntry, address: Address): void {
+  entry.repairs.push('address-in-parentheses');
+  const accepted = field.accept(entry, address, field.name(entry, entry.repairs));
+  accepted.comment = accepted.comment
+    .replace(entry.asides?.[0]?.text.trim() ?? '', '')
+    .replace('  ', ' ')
+    .trim();
 }
 
 /** The addresses of an entry that was quoted or encoded whole: `"Ann <a@x>"`. What they hold is not unwrapped again. */

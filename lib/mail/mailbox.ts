@@ -4,6 +4,7 @@ import { notAllowed, type Fault } from './address';
 import type { LooseEntry } from './entries';
 import type { AddrSpec, Entry, Field, Span } from './field';
 import { readNote } from './notes';
+import { LIST_MARKER, mayEndAddress, mayStartAddress, spacingOf } from './spaced-dots';
 
 /** What people put between or before addresses, and is no name: a bullet, a slash, "and". */
 const CONJUNCTION = /^(?:and|or|[-*•/|&+>])$/;
@@ -19,6 +20,12 @@ export function readBracketed(field: Field, entry: LooseEntry): void {
     field.reject(entry, spec);
     return;
   }
+  const spacing = spacingOf(field, inside);
+  if (spacing === 'sentence' && close === to) {
+    field.reject(entry, { position: field.token(open).start, reason: 'The "<" is never closed.' });
+    return;
+  }
+  if (spacing === 'slip' || spacing === 'sentence') repairs.push('space-in-address');
 
   let nameEnd = open;
   while (nameEnd > from && field.kind(nameEnd - 1) === '<') nameEnd--;
@@ -39,8 +46,10 @@ function joinsAddresses(field: Field, index: number): boolean {
 /** An entry without brackets: one address, or else addresses and names with only spaces between them. */
 export function readBare(field: Field, entry: LooseEntry): void {
   const whole = readAddrSpec(field, entry);
-  if (!isFault(whole)) field.accept(entry, whole, '');
-  else readSpaced(field, entry);
+  const spacing = isFault(whole) ? undefined : spacingOf(field, entry);
+  if (spacing === 'slip') entry.repairs.push('space-in-address');
+  if (isFault(whole) || spacing === 'sentence') readSpaced(field, entry);
+  else field.accept(entry, whole, '');
 }
 
 function readSpaced(field: Field, entry: Entry): void {
@@ -53,7 +62,7 @@ function readSpaced(field: Field, entry: Entry): void {
     const spec = readWord(field, word, part, words[index + 1]);
     if (from > entry.from) part.repairs.push('missing-comma');
     const name = { from, to: word.from };
-    const isNamed = from < word.from && !CONJUNCTION.test(field.source(name));
+    const isNamed = from < word.from && ![CONJUNCTION, LIST_MARKER].some((filler) => filler.test(field.source(name)));
     if (from < word.from) part.repairs.push(isNamed ? 'missing-brackets' : 'stray-character');
     if (!isFault(spec)) field.accept(part, spec, isNamed ? field.name(name, part.repairs) : '');
     else {
@@ -72,11 +81,13 @@ function readWord(field: Field, word: Span, part: Entry, next: Span | undefined)
   const before = field.token(word.from - 1);
   const endsName =
     word.from > part.from && before.kind === 'atom' && CAPITALISED.test(before.text) && CAPITALISED.test(spec.local);
-  if (endsName && !field.source({ from: part.from, to: word.from }).includes(spec.local)) {
+  const name = { from: part.from, to: word.from };
+  if ((endsName && !field.source(name).includes(spec.local)) || mayStartAddress(field, name)) {
     return notAllowed(field.text, before.end, 'between the words of an address');
   }
   if (!next || hasAt(field, next)) return spec;
-  const cutShort = !spec.domain.includes('.') || /^[\w-]*\.[a-z]{2}/.test(field.source(next));
+  const cutShort =
+    !spec.domain.includes('.') || /^[\w-]*\.[a-z]{2}/.test(field.source(next)) || mayEndAddress(field, next);
   return cutShort ? notAllowed(field.text, field.token(word.to - 1).end, 'in a domain') : spec;
 }
 

@@ -1,6 +1,7 @@
 import { ObexError } from '../errors';
 import { MAX_FIELD_LENGTH, NO_ADDRESS, refusedAsTooLong, type AddressList } from './address';
 import { readCommonForms } from './common-forms';
+import { parseUndisguised } from './disguises';
 import { Field } from './field';
 import { readLenientList } from './lenient';
 import { readStrictList } from './strict';
@@ -22,6 +23,10 @@ export function parseAddressList(text: string, options?: ParseOptions): AddressL
 
 /** The full parser, without the short cut for common forms. */
 export function parseAnyForm(text: string, strict: boolean): AddressList {
+  return strict ? parseTokens(text, true) : parseUndisguised(text, (plain) => parseTokens(plain, false));
+}
+
+function parseTokens(text: string, strict: boolean): AddressList {
   const field = new Field(text, strict);
   const hasGroup = strict ? readStrictList(field) : readLenientList(field);
   const { addresses, errors } = field;

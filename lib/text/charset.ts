@@ -65,6 +65,15 @@ export function decodeText(bytes: Uint8Array, charset = ''): string {
   return text ?? (isUtf8(buffer) ? buffer.toString() : decodeWindows1252(buffer));
 }
 
+/**
+ * As decodeText, for a short text whose sender named its charset. Many name a single-byte one and send UTF-8, and real
+ * text in such a charset is next to never valid UTF-8.
+ */
+export function decodeLabelled(bytes: Buffer, charset: string): string {
+  const isSingleByte = /^(?:iso8859|windows(?:125|874)|cp125|koi8|latin|macintosh)/.test(canonicalName(charset));
+  return decodeText(bytes, isSingleByte && isUtf8(bytes) ? 'utf-8' : charset);
+}
+
 function canonicalName(charset: string): string {
   if (charset === 'utf-8') return 'utf8';
   const name = charset.toLowerCase().replace(/[^a-z0-9]/g, '');

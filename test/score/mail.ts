@@ -8,8 +8,8 @@ import { sharedPath } from '../support/files';
 const squeeze = (text = '') => text.replace(/\s+/g, ' ');
 const unquote = (email) => email.replace(/^"([\w!#$%&'*+/=?^`{|}~-]+(?:\.[\w!#$%&'*+/=?^`{|}~-]+)*)"@/, '$1@');
 
-function passesLenient({ input, expect = [], expect_error }) {
-  const { addresses, errors } = parseAddressList(input);
+function passesLenient({ input, expect = [], expect_error, strict }) {
+  const { addresses, errors } = parseAddressList(input, { strict });
   if (expect_error) return addresses.length === 0 && errors.length > 0;
   const matches = (expected, actual) =>
     unquote(expected.email) === unquote(actual.email) &&

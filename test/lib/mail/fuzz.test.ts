@@ -12,6 +12,7 @@ const SAMPLES = [
   "To: Lee, Ann <mailto:ann@example.com>; “Bob” <bob@example.com>\n'cy@example.com' di@example.com",
   '=?shift_jis?B?jlKTYw==?= <y@example.jp>, =?utf-8?Q?Al_=3Cal=40example.com=3E?=, "Ed <ed@example.com>"',
   '<Hidden:;>, A\\b <a@x.org> via L <1+l[bot]@x.org> # v2: c, <d@x.org> and <e@x.org> [f]',
+  '1. a..b@x.org. Hi; Ann (a@x.org), Bo &lt;b@x.org?s=1&gt;, 王＜w＠x。org＞',
 ];
 const PIECES = [
   ...'<>()[]",;:@.\\ \n\0\u00a0“”é-',
@@ -23,6 +24,9 @@ const PIECES = [
   '?=',
   'mailto:',
   'To:',
+  '&lt;',
+  '（',
+  '）',
 ];
 
 function* texts() {

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import PostalMime from 'postal-mime';
 import { MAX_BLOCK_LENGTH } from '../../../lib/mail/header-block';
 import { readAddresses } from '../../../lib/mail/input';
 
@@ -23,7 +24,48 @@ const MESSAGE = [
   'Cc: body@x.org',
 ].join('\r\n');
 
+const PAIRS = [
+  ['Delivered-To', 'o@x.org'],
+  ['Subject', 'boss@x.org'],
+  ['From', 'Zoë <z@x.org>'],
+];
+const RAW = PAIRS.map((pair) => `${pair.join(': ')}\r\n`).join('');
+
 describe('readAddresses', () => {
+  it('finds the sender in a header that is a list, in any shape', async () => {
+    const named = PAIRS.map(([name, value]) => ({ name, value }));
+    const postal = await PostalMime.parse(`${RAW}\r\nHi`);
+    for (const input of [
+      ...[PAIRS, PAIRS.flat(), new Map(PAIRS), named, RAW.split('\r\n'), postal, postal.headers],
+      [{ name: 'Odd name' }, ...named],
+      PAIRS.map(([Name, Value]) => ({ Name, Value })),
+      { id: '1', payload: { headers: named } },
+    ]) {
+      assert.deepEqual(summary(input), ['from|Zoë|z@x.org'], JSON.stringify(input));
+    }
+    assert.deepEqual(summary(named[1]), ['!The header has no field named from or to or cc or bcc.']);
+    assert.deepEqual(summary([{ name: 'Ann', value: 'a@x.org' }, 'x-ray@x.org']), ['a@x.org', 'x-ray@x.org']);
+  });
+
+  it('reads a message of Microsoft Graph', () => {
+    const box = (name, address) => ({ emailAddress: { name, address } });
+    const message = {
+      toRecipients: [box('Bob', 'b@x.org')],
+      from: box('Ann', 'a@x.org'),
+      replyTo: [box('', 'r@x.org')],
+    };
+    assert.deepEqual(summary(message), ['from|Ann|a@x.org', 'to|Bob|b@x.org']);
+    assert.deepEqual(summary(message, { fields: ['reply-to'] }), ['reply-to|r@x.org']);
+    assert.deepEqual(summary(message.toRecipients), ['Bob|b@x.org']);
+  });
+
+  it('prefers raw lines to what another parser made of them', () => {
+    const line = Buffer.from('From: Zoë <z@xn--mnchen-3ya.example> (nights)').toString('latin1');
+    const parsed = { from: { value: [{ address: 'z@münchen.example' }] }, headerLines: [{ key: 'from', line }] };
+    const [{ alias, email, comment }, ...more] = readAddresses(parsed, { rules: 'lenient', fields: [] }).addresses;
+    assert.deepEqual([alias, email, comment, more], ['Zoë', 'z@xn--mnchen-3ya.example', 'nights', []]);
+  });
+
   it('reads a header block however it was saved, and not the body', () => {
     const forms = [
       MESSAGE,

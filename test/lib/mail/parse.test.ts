@@ -29,6 +29,12 @@ const WELL_FORMED = [
   ['=?ks_c_5601-1987?B?sei/tcjx?= <a@x.kr> (=?GB2312?B?1cU=?=)', '김영희 <a@x.kr> (张)'],
   ['H=?latin1*de?Q?=F6?=hn =?no-such?Q?=C3=A9?= <a@x.org>', 'Höhn é <a@x.org>'],
   ['=?utf-8?Q?Ann=0D=0ABcc=3A?= <a@x.org>', 'Ann Bcc: <a@x.org>'],
+  ['=?utf-8?Q?Zo=C?= =?utf-8?Q?3=?= =?utf-8?Q?AB?= <a@x.org>', 'Zoë <a@x.org>'],
+  ['=?utf-8?B?Wm/Dq?= =?utf-8?B?yBMZWU=?= <a@x.org>', 'Zoë Lee <a@x.org>'],
+  ['=?utf-8?B?Wm8?= =?utf-8?B?w6s?= <a@x.org>', 'Zoë <a@x.org>'],
+  ['=?windows-1251?Q?Zo=C3=AB?= <a@x.org>', 'Zoë <a@x.org>'],
+  ['"Tom &amp; Jo" <a@x.org>, 王（销售） <b@x.org>', 'Tom &amp; Jo <a@x.org>', '王（销售） <b@x.org>'],
+  ['Ann (a@x.org) <b@x.org>, c@x.org (d@x.org)', 'Ann <b@x.org> (a@x.org)', '<c@x.org> (d@x.org)'],
   ['=?utf-8?Q?b=40y.org?=@x.org', '<=?utf-8?Q?b=40y.org?=@x.org>'],
 ];
 
@@ -82,12 +88,24 @@ const REPAIRED = [
   ['misplaced-encoded-word', '"=?utf-8?Q?Zo=C3=AB?=" <a@x.org>', 'Zoë <a@x.org>'],
   ['misplaced-encoded-word', '=?utf-8?Q?Lee, <b@x.org>?= <a@x.org>', 'Lee, <b@x.org> <a@x.org>'],
   ['domain-hyphen', 'a@x-.org', '<a@x-.org>'],
+  ['misplaced-dot', 'a..b@x.jp, Cy <c.@x.jp>, mailto:.d@x.jp', '<"a..b"@x.jp>', 'Cy <"c."@x.jp>', '<".d"@x.jp>'],
+  ['stray-character', '1. a@x.org\n12.\tb@x.org 3) c@x.org', '<a@x.org>', '<b@x.org>', '<c@x.org>'],
+  ['stray-character', 'a@x.org?subject=Hi, <b@x.org&gt>, •c@x.org…', '<a@x.org>', '<b@x.org>', '<c@x.org>'],
+  ['quoted-address', '**a@x.org**, _b@x.org_, {c@x.org}', '<a@x.org>', '<b@x.org>', '<c@x.org>'],
+  ['missing-brackets', 'Dr. a@x.org', 'Dr. <a@x.org>'],
+  ['note-after-address', 'a@x.org. Many thanks; b@x.org . Merci', '<a@x.org> (Many thanks)', '<b@x.org> (Merci)'],
+  ['space-in-address', 'a@example. com, <b. c@x.org>;', '<a@example.com>', '<b.c@x.org>'],
+  ['address-in-parentheses', 'Lee, Ann (Lab) (a@x.org), (b@x.org)', 'Lee, Ann <a@x.org> (Lab)', '<b@x.org>'],
+  ['html-escape', '&quot;Lee, A&quot; &amp;lt;a@x.org&amp;gt;; o&#39;b&#x40;x.org', 'Lee, A <a@x.org>', "<o'b@x.org>"],
+  ['html-escape', '&lt;boss@x.org&gt; &amp; Co <e@y.org>', '＜boss@x.org＞ & Co <e@y.org>'],
+  ['full-width', '李＜a@x.org＞；王（b@x。org）、【ｃ@ｘ．ｏｒｇ】', '李 <a@x.org>', '王 <b@x.org>', '<c@x.org>'],
+  ['full-width', 'a＠x.org', '<a@x.org>'],
 ];
 
 /** The text, the position of the fault, and its reason. */
 const NOT_ADDRESSES = [
   ['', 0, /no address/],
-  ['(a@x.org)', 0, /no address/],
+  ['(was a@x.org)', 0, /no address/],
   ['root (Cron Daemon)', 0, /no "@"/],
   ['a@x.org <>', 8, /no address/],
   ['a@x.org <Ann>', 9, /no "@"/],
@@ -103,7 +121,11 @@ const NOT_ADDRESSES = [
   ['Ann <a@x.org> via List <>', 23, /no address/],
   ['https://x.org/ann', 0, /no "@"/],
   ['https://ann@x.org/inbox', 5, /":" is not allowed/],
-  ['a..b@x.org', 2, /dot/],
+  ['...b@x.org', 0, /dot/],
+  ['a@x..org', 4, /dot/],
+  ['Ann (was a@x.org)', 0, /stands alone/],
+  ['Ann (a@x.org) Bob (b@x.org)', 0, /only one/],
+  ['Ann (a@x.org) <>', 14, /no address/],
   ['a@x.org\0y.org', 7, /U\+0000/],
   ['=?utf-8?Q?a=40x.org?=', 0, /no "@"/],
   ['=?utf-8?Q?=3Ca=40x.org=3E=2C=3Cb=40x.org=3E?=', 0, /no "@"/],
@@ -141,6 +163,19 @@ describe('parseAddressList', () => {
       assert.deepEqual(parseAddressList(text, { strict: true }).addresses, []);
     });
   }
+
+  it('refuses what the grammar allows, where the address that was meant is in doubt', () => {
+    const halves = ['john. smith@x.org', 'john .smith@x.org', 'a@x.co. uk', 'a@x.co .uk', 'a@localhost. Thanks'];
+    const junk = ['a@x.org/inbox', 'a@x.org%3E', "a@x.org's", 'a@x.org谢谢', 'a@x.org😀', '王：a@x.org', 'o’b@x.org'];
+    for (const text of [...halves, ...junk]) assert.deepEqual(summary(text), [`!${text}`]);
+  });
+
+  it('gives positions in the text as it was written', () => {
+    for (const text of ['&quot;A&quot; &lt;a@x.org&gt;', 'Ann (a@x.org)', '1. *a@x.org*']) {
+      const [{ start, end }] = parseAddressList(text).addresses;
+      assert.equal(text.slice(start, end), 'a@x.org');
+    }
+  });
 
   it('gives one address for a sender who is relayed, and two for neighbours', () => {
     const emails = (text) => parseAddressList(text).addresses.map(({ email }) => email);
