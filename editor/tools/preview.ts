@@ -1,4 +1,5 @@
 import { messageOf } from '../../lib/errors';
+import type { AddressDetails } from '../../lib/mail/details';
 import type { Preview } from '../../nodes/shared/admin/contract';
 import type { Form } from '../form/spec';
 import { ask, placeOf } from '../support/admin';
@@ -11,8 +12,10 @@ function results({ texts }: Form, { addresses, errors, leftOut }: Preview): Chil
   const result = (symbol: string, className: string, ...content: Child[]): HTMLElement =>
     element('div', { className: `obex-result ${className}` }, icon(symbol), element('div', {}, ...content));
   return [
-    ...addresses.map(({ email, alias, comment, group, field, repairs }) => {
-      const parts = Object.entries({ alias, comment, group, field, repairs: repairs.join(', ') });
+    ...addresses.map((address: Preview['addresses'][number] & Partial<AddressDetails>) => {
+      const { email, alias, comment, group, field, repairs, tag, baseDomain, noReply } = address;
+      const details = { tag, baseDomain, noReply: noReply ? 'true' : undefined };
+      const parts = Object.entries({ alias, comment, group, field, ...details, repairs: repairs.join(', ') });
       return result('check', 'obex-address', element('bdi', { className: 'obex-title' }, email), facts(parts));
     }),
     ...errors.map(({ text, position, reason }) =>

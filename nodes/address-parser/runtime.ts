@@ -1,8 +1,10 @@
 import type { NodeAPI } from 'node-red';
 import type { Findings } from '../../lib/mail/input';
+import { booleanSetting } from '../../lib/settings';
 import { addPreviewRoute } from './preview-route';
 import { defineInputNode, type Message } from '../shared/base/node';
 import { loadAddresses } from './on-demand';
+import { ADDRESS_PROPERTY, isMail } from '../shared/message/mail';
 import { getProperty, propertySetting, setProperty } from '../shared/message/property';
 
 /** One junk header must not become a flood of messages. */
@@ -27,13 +29,20 @@ function asSequence(RED: NodeAPI, messages: Message[], property: string): Messag
 
 const register = defineInputNode('address-parser', ({ RED, config }) => {
   const property = propertySetting(RED, config, 'property');
-  const resultProperty = propertySetting(RED, config, 'resultProperty');
+  const usualResultProperty = propertySetting(RED, config, 'resultProperty');
+  const keepBody = booleanSetting(config, 'keepBody') ?? false;
+  const encodeNames = booleanSetting(config, 'encodeNames') ?? true;
   const { addressSelector, resultsOf } = loadAddresses();
   const select = addressSelector(config);
 
   return (msg) => {
-    const selection = select(getProperty(RED, msg, property));
-    const results = resultsOf(selection);
+    const spareBody = keepBody && isMail(msg);
+    const resultProperty = spareBody && usualResultProperty === 'payload' ? ADDRESS_PROPERTY : usualResultProperty;
+    const readsHeader = spareBody && (property === 'payload' || property === 'header');
+    // The empty From makes even a header with no address field a header.
+    const input = readsHeader ? { from: '', ...(msg.header as object) } : getProperty(RED, msg, property);
+    const selection = select(input, readsHeader);
+    const results = resultsOf(selection, encodeNames);
     const errors = limited(selection.errors);
 
     // What the result replaces is dropped first, so that it is not copied for every address.

@@ -6,6 +6,6 @@ export default {
   'obex-vcard': { property: 'payload', version: '', charset: '' },
   'address-parser': {
     ...{ property: 'payload', resultProperty: 'payload', action: 'auto', output: 'first', rules: 'lenient' },
-    ...{ fields: '', charset: '', lowerCase: false, unique: false },
+    ...{ fields: '', charset: '', lowerCase: false, unique: false, details: false, keepBody: true, encodeNames: false },
   },
 };
