@@ -42,7 +42,16 @@ export interface Phonebook {
   newMissedCalls?: number;
 }
 
-const Tag = { maxCount: 0x04, offset: 0x05, properties: 0x06, format: 0x07, size: 0x08, newMissedCalls: 0x09 };
+export const Tag = {
+  searchText: 0x02,
+  searchField: 0x03,
+  maxCount: 0x04,
+  offset: 0x05,
+  properties: 0x06,
+  format: 0x07,
+  size: 0x08,
+  newMissedCalls: 0x09,
+};
 const VCARD_3 = 1;
 /** Bits 0 to 28 are the standard properties, and bit 3 is PHOTO. */
 const ALL_BUT_PHOTO = 2 ** 29 - 1 - 2 ** 3;
@@ -60,9 +69,18 @@ const HINTS = new Map<number | undefined, string>([
   [ResponseCode.notAcceptable, 'The phone may not have this book.'],
 ]);
 
+export function pathOf(book: string): string {
+  return `${book.startsWith('sim/') ? 'SIM1/' : ''}telecom/${book.replace('sim/', '')}`;
+}
+
+export function formatTags(photos: boolean): TagInput[] {
+  const properties = photos ? [] : [{ tag: Tag.properties, value: ALL_BUT_PHOTO, size: 8 }];
+  return [{ tag: Tag.format, value: VCARD_3 }, ...properties];
+}
+
 export async function pullPhonebook(client: ObexClient, options: PhonebookOptions = {}): Promise<Phonebook> {
   const { book = 'pb', protocol = 'pbap', photos = true } = options;
-  const name = `${book.startsWith('sim/') ? 'SIM1/' : ''}telecom/${book.replace('sim/', '')}.vcf`;
+  const name = `${pathOf(book)}.vcf`;
   try {
     const phonebook = await (protocol === 'pbap' ? pullByPbap : pullByIrmc)(client, name, options);
     if (!photos) for (const contact of phonebook.contacts) delete contact.photo;
@@ -104,13 +122,8 @@ async function pullByPbap(client: ObexClient, name: string, options: PhonebookOp
     book.newMissedCalls ??= numberIn(response, Tag.newMissedCalls);
     return response;
   };
-  const format = [
-    { tag: Tag.format, value: VCARD_3 },
-    ...(photos ? [] : [{ tag: Tag.properties, value: ALL_BUT_PHOTO, size: 8 }]),
-  ];
-
   const pullPage = async (start: number, slots: number): Promise<Cards & { body: Buffer }> => {
-    const { body } = await pull(slots, [{ tag: Tag.offset, value: start, size: 2 }, ...format]);
+    const { body } = await pull(slots, [{ tag: Tag.offset, value: start, size: 2 }, ...formatTags(photos)]);
     return { ...readVCards(body, { charset }), body };
   };
 
@@ -138,7 +151,7 @@ async function pullByPbap(client: ObexClient, name: string, options: PhonebookOp
     }
     if (count >= TELLING_PAGE_SIZE && previous?.equals(body)) {
       const reason = 'The phone sends the same entries whatever the offset.';
-      throw new ObexError('OBEX_PROTOCOL', `${reason} Set the page size to ${MAX_ENTRIES}.`);
+      throw new ObexError('OBEX_PROTOCOL', `${reason} Set Page size to ${MAX_ENTRIES}.`);
     }
     // An iPhone answers with an empty body where others would refuse.
     if (count === 0 && book.total === undefined) {

@@ -1,7 +1,8 @@
 import type { Settings } from '../../lib/settings';
 import { between, checkbox, choice, number } from '../../editor/form/controls';
 import type { NodeSpec } from '../../editor/form/spec';
-import { textOf } from '../../editor/support/values';
+import { typedText } from '../../editor/form/typed-controls';
+import { textOf, typedLabel } from '../../editor/support/values';
 import { isPushDevice } from '../../editor/tools/browse';
 import { charset, deviceChoice, deviceFromMessage, deviceName } from '../../editor/fields/common';
 
@@ -15,6 +16,7 @@ export const form: NodeSpec = {
   fields: [
     { ...deviceChoice, hint: serviceHint },
     choice('book', ['', ...BOOKS], { icon: 'address-book-o' }),
+    typedText('search', { icon: 'search' }),
     checkbox('photos', true),
   ],
   sections: [
@@ -31,6 +33,10 @@ export const form: NodeSpec = {
   ],
   label(values, texts) {
     const book = textOf(values.book) || 'pb';
-    return ['book', { book: texts.find(`field.book.options.${book}`) ?? book, ...deviceName(values, texts) }];
+    const search = typedLabel(values, 'search');
+    return [
+      search ? 'search' : 'book',
+      { search, book: texts.find(`field.book.options.${book}`) ?? book, ...deviceName(values, texts) },
+    ];
   },
 };

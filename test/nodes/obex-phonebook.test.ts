@@ -105,7 +105,7 @@ describe('obex-phonebook', () => {
 
   it('fails rather than repeat a page', async () => {
     const { pull } = await start(({ count }) => faithful({ offset: 0, count }));
-    await assert.rejects(pull(), { code: 'OBEX_PROTOCOL', message: /page size/ });
+    await assert.rejects(pull(), { code: 'OBEX_PROTOCOL', message: /Page size/ });
   });
 
   it('takes an empty body for no entries', async () => {
@@ -141,6 +141,8 @@ describe('obex-phonebook', () => {
   });
 
   it('suggests the phonebook service where push is refused', async () => {
-    await assert.rejects((await start(() => refuse(0xc0), { service: 'push' })).pull(), { message: /to "phonebook"/ });
+    await assert.rejects((await start(() => refuse(0xc0), { service: 'push' })).pull(), {
+      message: /Service to Phonebook Access/,
+    });
   });
 });

@@ -1,0 +1,246 @@
+import assert from 'node:assert/strict';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { connect } from '../../../lib';
+import { Device } from '../../../lib/gateway/client/device';
+import { MessageWatcher } from '../../../lib/gateway/messages/watcher';
+import { scratchFolder } from '../../support/files';
+import { TestPhone } from '../../support/phone';
+import { eventOf } from '../../support/phone-messages';
+import { freePort } from '../../support/ports';
+import { until } from '../../support/wait';
+
+const HOUR = 3_600_000;
+const numbered = (count, word = 'text') => Array.from({ length: count }, (_, n) => `${word} ${n}`);
+
+describe('watching a phone', () => {
+  let cleanups, announceAt, phone, file;
+  beforeEach(async () => {
+    announceAt = { port: await freePort() };
+    phone = await new TestPhone({ port: 0 }, announceAt).start();
+    file = path.join(scratchFolder(), 'state', 'seen.json');
+    cleanups = [() => phone.stop()];
+  });
+  afterEach(async () => {
+    for (const cleanup of cleanups.reverse()) await cleanup();
+  });
+
+  /** With an hour between looks, only an announcement or a new connection can bring a message. */
+  function watch({ of = phone, ...options } = {}) {
+    const [texts, errors, states] = [[], [], []];
+    const device = new Device({ port: of.port }, { service: 'messages', idleMs: 1 });
+    const watcher = new MessageWatcher(device, {
+      ...{ file, announceAt, intervalMs: HOUR, ...options },
+      onMessage: ({ text }) => texts.push(text),
+      onError: (error) => errors.push(error),
+      onState: (state) => states.push(state),
+    });
+    let closed;
+    const close = () => (closed ??= watcher.close().then(() => device.close()));
+    cleanups.push(close);
+    const is = (name) => until(() => states.at(-1)?.name === name && states.at(-1), `the state ${name}`);
+    /** A last message shows that all before it have been dealt with. */
+    const gives = async (expected) => {
+      const last = `last ${of.requests.length}`;
+      of.add(last);
+      await until(() => texts.includes(last), 'the last message');
+      assert.deepEqual(texts.splice(0), [...expected, last]);
+    };
+    return { texts, errors, close, is, gives };
+  }
+
+  async function listening(options?) {
+    const watching = watch(options);
+    await watching.is('listening');
+    return watching;
+  }
+
+  const fill = (texts, fields?) => texts.map((text) => phone.add(text, fields));
+  const erase = (...messages) => (phone.messages = phone.messages.filter((message) => !messages.includes(message)));
+
+  it("passes over the old inbox and the owner's texts, and gives each arrival once, on one connection", async () => {
+    fill(numbered(3, 'old'));
+    const { gives, errors } = await listening();
+    const arrival = phone.add('one\ntwo 🚨');
+    for (const box of ['outbox', 'sent', 'draft']) phone.add('mine', { box });
+    phone.add('to myself', { from: '+15550199', to: '+1 555 0199' });
+    await phone.announce(eventOf('NewMessage', { ...arrival, handle: arrival.handle.slice(1).toLowerCase() }));
+    await gives(['one\ntwo 🚨']);
+    assert.deepEqual([errors, phone.connections], [[], 1]);
+  });
+
+  it('catches up in order when the phone returns, and after a restart, however much it missed', async () => {
+    fill(numbered(130, 'old'));
+    const first = await listening();
+    await phone.stop();
+    await first.is('away');
+    fill(numbered(120));
+    await phone.start();
+    await first.is('listening');
+    await first.gives(numbered(120));
+    await first.close();
+    fill(['missed']);
+    await (await listening()).gives(['missed']);
+    assert.doesNotMatch(readFileSync(file, 'utf8'), /missed|5550100/);
+  });
+
+  it('repeats nothing when it is stopped in the middle of catching up', async () => {
+    await (await listening()).close();
+    fill(numbered(30));
+    const first = watch();
+    await until(() => first.texts.length > 3);
+    await first.close();
+    await (await listening()).gives(numbered(30).slice(first.texts.length));
+  });
+
+  it('takes no old message for new when those above it are deleted, or the phone lists nothing for a while', async () => {
+    const old = fill(numbered(250, 'old'));
+    await (await listening()).close();
+    phone.intercept = ({ type }) => (type.endsWith('listing') ? { body: '' } : undefined);
+    await (await listening()).close();
+    phone.intercept = undefined;
+    erase(...old.slice(200));
+    const second = await listening();
+    await second.gives([]);
+    await second.close();
+    phone.messages = phone.messages.filter((message) => old.slice(0, 40).includes(message));
+    fill(['new']);
+    await (await listening()).gives(['new']);
+  });
+
+  it('tells a new message from a deleted one whose handle it got', async () => {
+    const { gives, texts } = await listening();
+    const first = phone.add('status');
+    await until(() => texts.length === 1);
+    erase(first);
+    assert.equal(phone.add('status').handle, first.handle);
+    await gives(['status', 'status']);
+  });
+
+  for (const [change, apply] of Object.entries({
+    'its handles': (message) => (message.handle = `047${message.handle.slice(3)}`),
+    'its time zone': (message) => (message.time = message.time.replace('T08', 'T03')),
+  })) {
+    it(`replays nothing when the phone changes ${change}`, async () => {
+      fill(numbered(5, 'old'));
+      await (await listening()).close();
+      phone.messages.forEach(apply);
+      fill(['new']);
+      await (await listening()).gives(['new']);
+    });
+  }
+
+  it('fetches an announced message that is not listed, and does not repeat it once it is', async () => {
+    const { gives, texts } = await listening();
+    phone.intercept = ({ type }) => (type.endsWith('listing') ? { body: '' } : undefined);
+    phone.add('unlisted');
+    await until(() => texts.length === 1);
+    phone.intercept = undefined;
+    await gives(['unlisted']);
+  });
+
+  it('waits for a message that the phone has only in part', async () => {
+    const { gives } = await listening();
+    const message = phone.add('half', { reception: 'fractioned' });
+    await gives([]);
+    Object.assign(message, { text: 'half and half', reception: 'complete' });
+    await gives(['half and half']);
+  });
+
+  it('tells once of a message that cannot be read, and goes on', async () => {
+    const { gives, errors } = await listening({ intervalMs: 10 });
+    phone.intercept = ({ name }) => (name === broken.handle ? { body: 'BEGIN:BMSG\r\n' } : undefined);
+    const broken = phone.add('broken');
+    await gives([]);
+    await until(() => errors.length > 0);
+    await gives([]);
+    assert.deepEqual(
+      errors.map(({ message }) => /from "\+15550100" is passed over/.test(message)),
+      [true],
+    );
+  });
+
+  it('names a phone that denies access or is locked, and loses nothing meanwhile', async () => {
+    await (await listening()).close();
+    fill(['waiting']);
+    Object.assign(phone, { denies: 0xd3, locked: true });
+    const { is, gives } = watch();
+    assert.match((await is('away')).error.message, /Allow access to messages/);
+    phone.denies = undefined;
+    await until(async () => /Unlock the phone/.test((await is('away')).error.message));
+    phone.locked = false;
+    await is('listening');
+    await gives(['waiting']);
+  });
+
+  it('registers again after a refusal, and unregisters when it ends', async () => {
+    phone.stillSearching = 1;
+    await (await listening()).close();
+    const registrations = phone.requests.filter(({ type }) => type.endsWith('Registration'));
+    assert.deepEqual(
+      registrations.map(({ appParams }) => appParams.toString('hex')),
+      ['0e0101', '0e0101', '0e0100'],
+    );
+  });
+
+  it('says why the phone cannot announce, and looks by the clock instead', async () => {
+    const { is, gives, errors } = watch({ announceAt: { port: phone.port }, intervalMs: 10 });
+    await is('checking');
+    await gives([]);
+    assert.deepEqual(
+      errors.map(({ code }) => code),
+      ['OBEX_IN_USE'],
+    );
+  });
+
+  it('shares one server, which stays for those that remain', async () => {
+    const other = await new TestPhone({ port: 0 }, announceAt).start();
+    cleanups.push(() => other.stop());
+    const first = await listening();
+    const second = await listening({ of: other, file: `${file}2` });
+    await Promise.all([first.gives([]), second.gives([])]);
+    await first.close();
+    await second.gives([]);
+  });
+
+  it('lets nobody announce whom it has not registered with', async () => {
+    phone.denies = 0xc3;
+    const { is, errors } = watch();
+    await is('away');
+    await assert.rejects(connect(announceAt, { service: 'message-events' }));
+    assert.deepEqual(
+      errors.map(({ code }) => code),
+      ['OBEX_NOT_ALLOWED'],
+    );
+  });
+
+  it('takes announcements of unknown kinds, and refuses what is none', async () => {
+    const { gives } = await listening();
+    assert.equal(await phone.announce('<MAP-event-report><event type="Novel"/></MAP-event-report>'), 0xa0);
+    assert.equal(await phone.announce('hello'), 0xc0);
+    await gives([]);
+  });
+
+  it('starts afresh, and says so, when its file is damaged or of a later version', async () => {
+    fill(['old']);
+    mkdirSync(path.dirname(file));
+    for (const content of ['{"version":1,', '{"version":2,"marks":[]}']) {
+      writeFileSync(file, content);
+      const { gives, errors, close } = await listening();
+      await gives([]);
+      assert.deepEqual(
+        errors.map(({ code }) => code),
+        ['OBEX_STORAGE'],
+      );
+      await close();
+    }
+  });
+
+  it('still gives each message once when its file cannot be written', async () => {
+    writeFileSync(path.dirname(file), 'a file where the folder should be');
+    const { gives, errors } = await listening();
+    await gives([]);
+    await gives([]);
+    assert.match(errors[0].message, /After a restart, some may come again/);
+  });
+});
