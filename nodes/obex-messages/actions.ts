@@ -11,7 +11,7 @@ import type { InputHandler, NodeContext } from '../shared/base/node';
 import { poolOf, takeTurns, type Turn, withAction } from '../shared/device/device-node';
 import { checkMessagesService } from '../shared/device/messages-service';
 import { obexOf, withObex } from '../shared/message/message';
-import { carriedMessage, handleOf, listOptions, outgoingMessage } from './fields';
+import { carriedMessage, checkSamePhone, handleOf, listOptions, outgoingMessage } from './fields';
 
 const ACTIONS = ['list', 'get', 'send', 'mark-read', 'mark-unread', 'delete'] as const;
 
@@ -77,6 +77,7 @@ export function performActions(context: NodeContext): InputHandler {
       const open = async (): Promise<ObexClient> => {
         const client = await turn.open().catch((error: unknown) => Promise.reject(withMessagesHint(error)));
         peer = { ...client.peer };
+        if (action !== 'list' && action !== 'send') checkSamePhone(turn.msg, peer);
         return client;
       };
       const fields = await PERFORM[action](turn, open);

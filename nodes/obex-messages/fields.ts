@@ -1,4 +1,5 @@
 // What obex-messages takes from its form and from a message.
+import type { Peer } from '../../lib/link';
 import type { ListedMessage } from '../../lib/messages/listing';
 import { addressOf } from '../../lib/messages/message';
 import type { OutgoingMessage } from '../../lib/messages/write';
@@ -28,6 +29,14 @@ export function handleOf(msg: Message): string {
   }
   checkHandle(handle);
   return handle;
+}
+
+/** On another phone, the same handle is somebody else's message. */
+export function checkSamePhone(msg: Message, { address }: Peer): void {
+  const { operation, peer } = obexOf(msg);
+  const isFromPhone = operation === 'message' || ((operation === 'list' || operation === 'get') && carriedMessage(msg));
+  if (!isFromPhone || !isRecord(peer) || peer.address === address) return;
+  throw badInput(`The message is on another phone than ${address}. Set Device to the phone that it came from.`);
 }
 
 function asTime(value: unknown, field: string): Date | string | undefined {

@@ -157,6 +157,13 @@ describe('obex-messages', () => {
     });
   }
 
+  it("deletes nothing by the handle of another phone's message", async () => {
+    const message = phone.add('keep me');
+    const obex = { operation: 'message', handle: message.handle, peer: { transport: 'tcp', address: 'elsewhere' } };
+    await assert.rejects((await start())('delete', { obex }), /on another phone/);
+    assert.equal(message.box, 'inbox');
+  });
+
   it('names the way out of each refusal', async () => {
     const run = await start();
     phone.denies = 0xc3;

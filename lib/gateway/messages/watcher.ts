@@ -16,6 +16,13 @@ const ANNOUNCING_INTERVAL_MS = 60_000;
 const FIRST_RETRY_MS = 1000;
 const MAX_RETRY_MS = 30_000;
 
+/** A send is done once the phone has taken it, so these announcements are all that tells of a later failure. */
+const TROUBLES = new Map([
+  ['SendingFailure', 'The phone took a text but could not send it. Check its signal and credit, and the number.'],
+  ['DeliveryFailure', 'A text that the phone sent was not delivered. Check the number.'],
+  ['MemoryFull', 'The phone has no room for more messages. Delete some.'],
+]);
+
 /** `listening`: the phone announces each arrival. `checking`: it does not, so its inbox is looked at by the clock. */
 export type WatchState = { name: 'listening' | 'checking' } | { name: 'away'; error: ObexError };
 
@@ -65,6 +72,8 @@ export class MessageWatcher {
       new Registration(announceAt, {
         onEvent: (event) => {
           if (event) this.#arrivals.note(event);
+          const trouble = event && TROUBLES.get(event.event);
+          if (trouble) onError(new ObexError('OBEX_REFUSED', trouble));
           if (!event || event.event === 'NewMessage') this.#lookNow();
         },
         onChange: () => this.#onServerChange(),

@@ -221,6 +221,12 @@ describe('watching a phone', () => {
     await gives([]);
   });
 
+  it('tells of a text that the phone took and could not send', async () => {
+    const { errors } = await listening();
+    await phone.announce(eventOf('SendingFailure', phone.add('alarm', { box: 'outbox', quietly: true })));
+    assert.match(errors[0].message, /could not send it/);
+  });
+
   it('starts afresh, and says so, when its file is damaged or of a later version', async () => {
     fill(['old']);
     mkdirSync(path.dirname(file));
