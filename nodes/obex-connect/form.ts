@@ -4,7 +4,7 @@ import { actionOf, deviceChoice, deviceFromMessage, deviceName } from '../../edi
 
 export const form: NodeSpec = {
   type: 'obex-connect',
-  fields: [deviceChoice, choice('action', ['', 'connect', 'disconnect', 'abort'], { icon: 'tasks' })],
+  fields: [deviceChoice, choice('action', ['', 'connect', 'disconnect', 'abort', 'clear'], { icon: 'tasks' })],
   sections: [{ name: 'advanced', fields: [deviceFromMessage] }],
   label: (values, texts) => [actionOf(values, 'connect'), deviceName(values, texts)],
   outputLabel: (values) => actionOf(values, 'connect'),

@@ -4,7 +4,7 @@ import { deviceFor, poolOf, takeTurns, type Turn, withAction } from '../shared/d
 import { withObex } from '../shared/message/message';
 import { defineInputNode, type Message } from '../shared/base/node';
 
-const ACTIONS = ['connect', 'disconnect', 'abort'] as const;
+const ACTIONS = ['connect', 'disconnect', 'abort', 'clear'] as const;
 
 async function connect({ msg, open, status }: Turn): Promise<Message> {
   const client = await open();
@@ -40,6 +40,7 @@ export = defineInputNode('obex-connect', (context) => {
     withAction(context, msg, ACTIONS, async (action) => {
       if (action === 'connect') return connectInTurn(msg);
       if (action === 'abort') return withObex(msg, { operation: action, aborted: deviceFor(context, msg).abort() });
+      if (action === 'clear') return withObex(msg, { operation: action, cleared: deviceFor(context, msg).clear() });
       await deviceFor(context, msg).disconnect();
       return withObex(msg, { operation: action });
     });

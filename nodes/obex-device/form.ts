@@ -1,5 +1,5 @@
 import { SERVICES } from '../../lib/services';
-import { between, checkbox, choice, number, text } from '../../editor/form/controls';
+import { between, checkbox, choice, number, size, text } from '../../editor/form/controls';
 import type { Check, NodeSpec } from '../../editor/form/spec';
 import { is } from '../../editor/support/values';
 import { testConnection } from '../../editor/tools/test-connection';
@@ -29,6 +29,8 @@ export const form: NodeSpec = {
         seconds('timeout'),
         seconds('idleTimeout', {}, 0),
         number('queueLimit', between(1, 1_000_000)),
+        size('queueBytes'),
+        checkbox('failTogether', false),
         packetSize,
         text('target'),
         text('who'),

@@ -4,7 +4,7 @@ import { booleanSetting, choiceSetting, integerSetting, type Settings, textSetti
 import { transportName } from '../../lib/transports/registry';
 import { SERVICES } from '../../lib/services';
 import { authSettings } from '../shared/base/credentials';
-import { millisecondsSetting, packetSizeSetting } from '../shared/base/settings';
+import { millisecondsSetting, packetSizeSetting, sizeLimitSetting } from '../shared/base/settings';
 
 /** Reads the saved properties of an `obex-device`, and throws for one that is wrong. */
 export function deviceOptions(config: Settings, credentials: Settings): DeviceOptions {
@@ -20,6 +20,8 @@ export function deviceOptions(config: Settings, credentials: Settings): DeviceOp
     timeoutMs: millisecondsSetting(config, 'timeout'),
     idleMs: millisecondsSetting(config, 'idleTimeout', 0),
     queueLimit: integerSetting(config, 'queueLimit', 1, 1_000_000),
+    queueBytes: sizeLimitSetting(config, 'queueBytes'),
+    failTogether: booleanSetting(config, 'failTogether'),
     srm: booleanSetting(config, 'srm'),
     sendConnectionId: booleanSetting(config, 'sendConnectionId'),
     auth,

@@ -42,22 +42,22 @@ describe('obex-device and obex-connect', () => {
     await Promise.all([flow.put('a'), flow.put('b')]);
     await until(() => peer.sockets[0].closed);
     await flow.put('c');
-    assert.deepEqual(peer.codes().slice(0, 6), [0x80, 0x82, 0x82, 0x81, 0x80, 0x82]);
+    assert.deepEqual(peer.codes().slice(0, 9), [0x80, 0x02, 0x82, 0x02, 0x82, 0x81, 0x80, 0x02, 0x82]);
   });
 
   it('reconnects for a request that a dead link swallowed, but never repeats a whole put', async () => {
-    let dead = false;
-    const peer = await scriptedServer((_request, socket) =>
-      dead ? ((dead = false), socket.destroy(), null) : undefined,
+    let diesAt;
+    const peer = await scriptedServer(({ code }, socket) =>
+      code === diesAt ? ((diesAt = undefined), socket.destroy(), null) : undefined,
     );
     const flow = await startWith(peer);
     await flow.run('connect');
-    dead = true;
+    diesAt = 0x02;
     await flow.put('large', Buffer.alloc(100_000));
     assert.deepEqual(peer.codes(), [0x80, 0x02, 0x80, 0x02, 0x82]);
-    dead = true;
+    diesAt = 0x82;
     await assert.rejects(flow.put('small'), { code: 'OBEX_UNCONFIRMED' });
-    assert.equal(peer.requests.length, 6);
+    assert.equal(peer.requests.length, 7);
   });
 
   it('fails one message for a peer that is away or silent, and serves the next', async () => {

@@ -22,13 +22,14 @@ const CHOOSING_FIELDS = [
 export class DevicePool {
   readonly main: Device;
   readonly #others = new Map<string, Device>();
+  readonly #weight = { bytes: 0 };
   #closed = false;
 
   constructor(
     private readonly link: Settings,
     private readonly options: DeviceOptions,
   ) {
-    this.main = new Device(link, options);
+    this.main = new Device(link, options, this.#weight);
   }
 
   choose(given: Settings): Device {
@@ -40,6 +41,8 @@ export class DevicePool {
       throw new ObexError('OBEX_BAD_INPUT', `The chosen device needs one of the fields ${CHOOSING_FIELDS.join(', ')}.`);
     }
     const link = { ...this.link, ...Object.fromEntries(chosen.map((field) => [field, choice[field]])) };
+    // Infrared takes a port before a USB adapter.
+    if (link.transport === 'irda' && chosen.includes('usbId') && !chosen.includes('path')) link.path = '';
     const key = keyOf(link);
     if (this.#closed || key === keyOf(this.link)) return this.main;
     return this.#others.get(key) ?? this.#add(key, link);
@@ -59,7 +62,7 @@ export class DevicePool {
     if (this.#others.size >= MAX_OTHER_DEVICES) {
       throw new ObexError('OBEX_QUEUE_FULL', `${MAX_OTHER_DEVICES} devices are in use already. Send more slowly.`);
     }
-    const device = new Device(link, this.options);
+    const device = new Device(link, this.options, this.#weight);
     this.#others.set(key, device);
     return device;
   }

@@ -3,14 +3,15 @@ import { ObexError, toObexError } from '../../errors';
 import type { ObexClient } from '../../obex/client/client';
 import type { Settings } from '../../settings';
 import type { Service } from '../../services';
+import { Backlog, type BacklogLimits, type Job, type Weight } from './backlog';
 import { connect, type ConnectionOptions } from './connect';
+import { SrmHistory } from './srm-history';
 
-export const DEFAULT_QUEUE_LIMIT = 10_000;
 export const DEFAULT_IDLE_MS = 10_000;
 
-export interface DeviceOptions extends ConnectionOptions {
-  /** How many tasks may wait behind the one in hand. */
-  queueLimit?: number;
+export interface DeviceOptions extends ConnectionOptions, BacklogLimits {
+  /** When a connection cannot be made, fail the tasks that wait too, instead of trying for each. */
+  failTogether?: boolean;
   /** How long an unused connection stays open; 0 keeps it. */
   idleMs?: number;
 }
@@ -20,16 +21,12 @@ export type DeviceState = 'disconnected' | 'connecting' | 'connected';
 /** Has the device to itself until it ends. It calls `open` once it needs the peer, and gives `signal` to each operation. */
 export type Task<Result> = (open: () => Promise<ObexClient>, signal: AbortSignal) => Promise<Result>;
 
-interface Job {
-  run(): Promise<void>;
-  reject(error: ObexError): void;
-}
-
 /** One peer. Runs tasks in order, connecting on demand and hanging up when idle. */
 export class Device extends EventEmitter<{ state: [DeviceState] }> {
   #client?: ObexClient;
   #state: DeviceState = 'disconnected';
-  #jobs: Job[] = [];
+  readonly #backlog: Backlog;
+  readonly #srm = new SrmHistory();
   #working?: Promise<void>;
   /** Serves task after task, and is replaced once it has been used. */
   #aborter = new AbortController();
@@ -40,8 +37,10 @@ export class Device extends EventEmitter<{ state: [DeviceState] }> {
   constructor(
     readonly link: Settings,
     private readonly options: DeviceOptions,
+    weight?: Weight,
   ) {
     super();
+    this.#backlog = new Backlog(options, weight);
     this.setMaxListeners(0);
   }
 
@@ -57,12 +56,14 @@ export class Device extends EventEmitter<{ state: [DeviceState] }> {
     return this.options.service ?? 'push';
   }
 
-  /** `stop` says that the task's owner has gone: the task is then aborted, or never starts. */
-  run<Result>(task: Task<Result>, stop?: AbortSignal): Promise<Result> {
-    const { queueLimit = DEFAULT_QUEUE_LIMIT } = this.options;
-    if (this.#jobs.length < queueLimit) return this.#enqueue(() => this.#performUnlessStopped(task, stop));
-    const message = `${queueLimit} messages are waiting for the device already. Send more slowly, or raise "queueLimit".`;
-    return Promise.reject(new ObexError('OBEX_QUEUE_FULL', message));
+  /**
+   * `stop` says that the task's owner has gone: the task is then aborted, or never starts. `bytes` is the memory that it
+   * holds while it waits.
+   */
+  run<Result>(task: Task<Result>, stop?: AbortSignal, bytes = 0): Promise<Result> {
+    const refusal = this.isBusy && this.#backlog.refusalOf(bytes);
+    if (refusal) return Promise.reject(refusal);
+    return this.#enqueue(() => this.#performUnlessStopped(task, stop), { bytes, isChore: false });
   }
 
   /** Keeps the connection from being hung up as idle, until the function that it gives is called. */
@@ -77,7 +78,7 @@ export class Device extends EventEmitter<{ state: [DeviceState] }> {
 
   /** Hangs up once the tasks before it are done. */
   disconnect(): Promise<void> {
-    return this.#enqueue(() => this.#hangUp());
+    return this.#enqueue(() => this.#hangUp(), { bytes: 0, isChore: true });
   }
 
   /** Aborts the task in hand, and gives whether there was one. Those that wait carry on. */
@@ -87,11 +88,16 @@ export class Device extends EventEmitter<{ state: [DeviceState] }> {
     return this.isBusy;
   }
 
+  /** Fails the tasks that wait, and gives how many there were. The one in hand carries on. */
+  clear(): number {
+    return this.#backlog.fail(new ObexError('OBEX_ABORTED', "The device's queue was cleared before this was done."));
+  }
+
   /** Fails every task, and frees the link. */
   async close(reason = new ObexError('OBEX_CLOSED', 'The flow was stopped before this was done.')): Promise<void> {
     this.#closed = reason;
     clearTimeout(this.#idleTimer);
-    for (const job of this.#jobs.splice(0)) job.reject(reason);
+    this.#backlog.fail(reason, { chores: true });
     if (this.#working) {
       void this.#client?.close(reason);
       this.#aborter.abort(reason);
@@ -100,17 +106,17 @@ export class Device extends EventEmitter<{ state: [DeviceState] }> {
     await this.#hangUp();
   }
 
-  #enqueue<Result>(work: () => Promise<Result>): Promise<Result> {
+  #enqueue<Result>(work: () => Promise<Result>, job: Pick<Job, 'bytes' | 'isChore'>): Promise<Result> {
     if (this.#closed) return Promise.reject(this.#closed);
     return new Promise((resolve, reject) => {
-      this.#jobs.push({ run: () => work().then(resolve, reject), reject });
+      this.#backlog.add({ ...job, run: () => work().then(resolve, reject), reject });
       this.#working ??= this.#work();
     });
   }
 
   async #work(): Promise<void> {
     clearTimeout(this.#idleTimer);
-    for (let job; (job = this.#jobs.shift());) await job.run();
+    for (let job; (job = this.#backlog.take());) await job.run();
     this.#working = undefined;
     this.#hangUpWhenIdle();
   }
@@ -135,7 +141,8 @@ export class Device extends EventEmitter<{ state: [DeviceState] }> {
     }
   }
 
-  async #perform<Result>(task: Task<Result>, { signal } = this.#aborter): Promise<Result> {
+  async #perform<Result>(task: Task<Result>, aborter = this.#aborter): Promise<Result> {
+    const { signal } = aborter;
     const reused = this.#usableClient();
     const responsesBefore = reused?.responseCount;
     try {
@@ -147,7 +154,10 @@ export class Device extends EventEmitter<{ state: [DeviceState] }> {
         await this.#hangUp();
       // The link had died unnoticed. Whatever may have taken effect fails as OBEX_UNCONFIRMED, so is never repeated.
       const wasSilent = reused && reused === this.#client && reused.responseCount === responsesBefore;
-      if (wasSilent && error.code === 'OBEX_LINK_LOST' && !signal.aborted) return this.#perform(task);
+      if (error.code !== 'OBEX_LINK_LOST' || signal.aborted) throw error;
+      const offeredSrm = this.#srm.mayOffer;
+      await this.#hangUp();
+      if (wasSilent || this.#srm.mayOffer !== offeredSrm) return this.#perform(task, aborter);
       throw error;
     }
   }
@@ -160,9 +170,14 @@ export class Device extends EventEmitter<{ state: [DeviceState] }> {
     await this.#hangUp();
     this.#setState('connecting');
     try {
-      this.#client = await connect(this.link, { ...this.options, signal });
+      this.#client = await connect(this.link, {
+        ...this.options,
+        srm: this.options.srm !== false && this.#srm.mayOffer,
+        signal,
+      });
     } catch (error) {
       this.#setState('disconnected');
+      if (this.options.failTogether && !signal.aborted) this.#backlog.fail(toObexError(error));
       throw error;
     }
     const client = this.#client;
@@ -176,6 +191,7 @@ export class Device extends EventEmitter<{ state: [DeviceState] }> {
   }
 
   async #hangUp(): Promise<void> {
+    this.#srm.note(this.#client?.srmOutcome);
     await this.#client?.disconnect();
     this.#client = undefined;
   }

@@ -16,7 +16,7 @@ import { memorySink } from '../objects/memory-sink';
 import { DEFAULT_MEMORY_LIMIT, holdingBody, type ObexObject } from '../objects/object';
 import { type Action, ACTIONS, FINAL, Opcode, SetPathFlag } from '../wire/codes';
 import { checkHeader, HeaderId, numberOf, optionalHeader } from '../wire/headers';
-import { aborted, type ConnectionState, Exchange, type Request } from './exchange';
+import { Exchange } from './exchange';
 import { connectPacket, handshake } from './handshake';
 import {
   type ClientOptions,
@@ -27,6 +27,7 @@ import {
   type Response,
   type SetPathStep,
 } from './options';
+import { aborted, type ConnectionState, type Request, type SrmOutcome } from './request';
 
 /** Some devices never answer DISCONNECT. */
 const DISCONNECT_WAIT_MS = 2000;
@@ -92,6 +93,11 @@ export class ObexClient {
     return this.#connection.channel.packetsReceived;
   }
 
+  /** How the peer has taken the offer of Single Response Mode, once one was made. */
+  get srmOutcome(): SrmOutcome | undefined {
+    return this.#connection.srmOutcome;
+  }
+
   /** Both sides named the same Who. */
   get isStrictPeer(): boolean {
     return isStrictPeer(this.#localInfo?.who, this.#remoteInfo?.who);
@@ -110,6 +116,7 @@ export class ObexClient {
         this.#state = 'connecting';
         const packet = connectPacket(connectFields(channel.link, this.options.packetSize), request);
         this.#localInfo = readConnectInfo(packet);
+        this.#connection.hasTarget = request.target !== undefined;
         const response = await handshake(channel, packet, auth, () => (this.#state = 'authenticating'));
         const id = numberOf(response.headers, HeaderId.connectionId);
         this.#connectionId = id === INVALID_CONNECTION_ID ? undefined : id;

@@ -1,47 +1,23 @@
 import { ObexError, toObexError } from '../../errors';
 import { fromHeaders } from '../objects/attributes';
-import { answerChallenge, type AuthOptions, readChallenge } from '../session/auth';
+import { answerChallenge, readChallenge } from '../session/auth';
 import type { Channel } from '../channel/channel';
 import { Incoming } from '../objects/incoming';
-import type { BodySink, ObexObject } from '../objects/object';
-import { doesNotFit, Outgoing } from '../objects/outgoing';
+import type { Progress } from '../objects/object';
+import { doesNotFit, Outgoing, type Part } from '../objects/outgoing';
 import { byteLength } from '../wire/byte-queue';
 import { FINAL, isSuccess, Opcode, ResponseCode } from '../wire/codes';
 import { type Header, HeaderId, optionalHeader } from '../wire/headers';
 import type { Packet } from '../wire/packet';
 import { asksToWait, enablesSrm, SRM_ENABLE } from '../wire/srm';
-import type { OperationOptions, Response } from './options';
+import type { Response } from './options';
 import { refusalError } from './refusal';
+import { aborted, type ConnectionState, kindOf, type Request, unconfirmed } from './request';
 
 /** How long an abort may take before the link is closed instead. */
 const ABORT_GRACE_MS = 5000;
 /** A peer that only ever says Continue would hold the connection for good. */
 const MAX_EMPTY_RESPONSES = 4096;
-
-/** What an operation needs to know of its connection. */
-export interface ConnectionState {
-  channel: Channel;
-  auth: AuthOptions;
-  offerSrm: boolean;
-  connectionId?: number;
-}
-
-export interface Request extends OperationOptions {
-  opcode: number;
-  /** Completes "The peer refused …". */
-  what: string;
-  object: ObexObject;
-  /** Headers that the mask does not apply to. */
-  required?: Header[];
-  /** Fixed fields. A request that has them must fit in one packet. */
-  fields?: Buffer;
-  sink?: BodySink<unknown>;
-  maxSize?: number;
-}
-
-export function aborted(): ObexError {
-  return new ObexError('OBEX_ABORTED', 'The operation was aborted.');
-}
 
 /** One operation, from its first request packet to its last response. It leaves the link in step, or closed. */
 export class Exchange {
@@ -52,6 +28,8 @@ export class Exchange {
   #srm?: boolean;
   #streaming = false;
   #finalSent = false;
+  /** The packets sent since the last response. */
+  #unanswered = 0;
   #aborted = false;
   #grace?: NodeJS.Timeout;
 
@@ -72,12 +50,12 @@ export class Exchange {
     let outgoing: Outgoing | undefined;
     try {
       outgoing = new Outgoing(this.#channel, this.request.object, this.request.headerMask);
-      return await this.#receiveResponse(await this.#sendAndAuthenticate(outgoing));
+      return await this.#receiveResponse(await this.#sendAndAuthenticate(outgoing), outgoing.progress);
     } catch (thrown) {
       const error = toObexError(thrown);
-      const unconfirmed = this.#finalSent && this.#peer !== 'idle' && this.#changesPeer();
+      const isInDoubt = this.#finalSent && this.#peer !== 'idle' && this.#changesPeer();
       await this.#recover(error);
-      throw unconfirmed ? this.#unconfirmed(error) : error;
+      throw isInDoubt ? unconfirmed(this.request, error) : this.#blameSrm(error);
     } finally {
       clearTimeout(this.#grace);
       outgoing?.close();
@@ -87,7 +65,7 @@ export class Exchange {
   async #sendAndAuthenticate(outgoing: Outgoing): Promise<Packet> {
     const response = await this.#sendRequest(outgoing, []);
     const challenge =
-      response.code === ResponseCode.unauthorized && !this.#streaming && readChallenge(response.headers);
+      response.code === ResponseCode.unauthorized && !this.#hasPacketsInFlight() && readChallenge(response.headers);
     const answer = challenge && (await this.#channel.whileUp(answerChallenge(challenge, this.connection.auth)));
     return answer && outgoing.rewind() ? this.#sendRequest(outgoing, [answer]) : response;
   }
@@ -96,14 +74,11 @@ export class Exchange {
   async #sendRequest(outgoing: Outgoing, authentication: Header[]): Promise<Packet> {
     const { opcode, fields, object, required = [], onProgress } = this.request;
     const isPut = opcode === Opcode.put;
-    const offerSrm = this.connection.offerSrm && (isPut || opcode === Opcode.get);
-    this.#srm = offerSrm ? undefined : false;
-    this.#finalSent = false;
     // The connection ID comes first, and never beside a Target (IrOBEX 1.3, section 2.2.11).
     const id = optionalHeader(HeaderId.connectionId, object.target ? undefined : this.connection.connectionId);
-    let leading = [...id, ...authentication, ...required, ...(offerSrm ? [SRM_ENABLE] : [])];
-    for (; ; leading = []) {
-      const { last, headers, body, endOfBody, lent } = await outgoing.next(leading);
+    const opening = await this.#open(outgoing, [...id, ...authentication, ...required]);
+    for (;;) {
+      const { last, headers, body, endOfBody, lent } = opening.shift() ?? (await outgoing.next());
       const packet = { code: last ? opcode | FINAL : opcode, fields, headers, body, endOfBody, lent };
       if (fields && !(last && this.#channel.fits(packet))) throw doesNotFit('The request', this.#channel);
       const more = this.#streaming && isPut && !last;
@@ -121,13 +96,35 @@ export class Exchange {
     }
   }
 
-  async #receiveResponse(first: Packet): Promise<Response> {
+  /** The first packets of the request. */
+  async #open(outgoing: Outgoing, leading: Header[]): Promise<Part[]> {
+    const { opcode, object } = this.request;
+    const offerSrm = this.connection.offerSrm && (opcode === Opcode.get || object.body !== undefined);
+    this.#srm = this.#streaming = this.#finalSent = false;
+    const first = await outgoing.next(offerSrm ? [...leading, SRM_ENABLE] : leading);
+    // Under SRM, some servers answer each packet of a long GET request, and Android does not.
+    if (offerSrm && opcode === Opcode.get && !first.last && outgoing.rewind()) return [await outgoing.next(leading)];
+    if (offerSrm) this.#srm = undefined;
+    // BlueCove takes a PUT of one packet for a delete, body or not. It never accepts SRM.
+    if (!first.last || !first.body || this.connection.srmOutcome === 'accepted') return [first];
+    return [
+      { headers: first.headers, last: false },
+      { ...first, headers: [] },
+    ];
+  }
+
+  async #receiveResponse(first: Packet, sent: Progress): Promise<Response> {
     const { opcode, what, sink, headerMask, onProgress } = this.request;
     const incoming = this.#incoming;
     for (let response = first, empty = 0; ; response = await this.#receive()) {
       const { code, body } = response;
       if (code !== ResponseCode.continue && !isSuccess(code)) {
-        throw refusalError(response, this.#channel.link.peer.address, what);
+        throw refusalError(
+          response,
+          this.#channel.link.peer.address,
+          what,
+          kindOf(this.request, this.connection, sent),
+        );
       }
       incoming.add(response);
       if (sink && body) {
@@ -150,6 +147,7 @@ export class Exchange {
     if (this.#aborted) throw aborted();
     this.#channel.signal.throwIfAborted();
     this.#channel.send(packet, more);
+    this.#unanswered++;
     this.#peer = 'open';
   }
 
@@ -161,24 +159,35 @@ export class Exchange {
     }
     const continues = response.code === ResponseCode.continue;
     this.#peer = continues ? 'open' : 'idle';
-    this.#srm ??= continues && enablesSrm(response);
+    if (this.#srm === undefined) {
+      this.#srm = continues && enablesSrm(response);
+      if (this.connection.srmOutcome !== 'accepted') this.connection.srmOutcome = this.#srm ? 'accepted' : 'declined';
+    }
+    if (continues) this.#unanswered = 0;
     if (continues) this.#streaming = this.#srm && !asksToWait(response);
     return response;
+  }
+
+  /** A peer that refuses a streamed PUT may go on to answer each packet that was still on its way. */
+  #hasPacketsInFlight(): boolean {
+    return this.#streaming && this.request.opcode === Opcode.put && !(this.#finalSent && this.#unanswered === 1);
+  }
+
+  /** BlueCove hangs up on a header that it does not know. */
+  #blameSrm(error: ObexError): ObexError {
+    const wasFirstOffer = this.#srm === undefined && this.#unanswered > 0 && !this.connection.srmOutcome;
+    if (error.code !== 'OBEX_LINK_LOST' || !wasFirstOffer) return error;
+    this.connection.srmOutcome = 'hung-up';
+    const advice = 'If it always ends here, turn off Single Response Mode (srm), which some devices hang up on.';
+    return new ObexError(error.code, `${error.message} ${advice}`, { cause: error });
   }
 
   #changesPeer(): boolean {
     return this.request.opcode === Opcode.put || this.request.opcode === Opcode.action;
   }
 
-  #unconfirmed(cause: ObexError): ObexError {
-    const doubt = `The request ${this.request.what} was sent whole but never answered, so it may have taken effect.`;
-    return new ObexError('OBEX_UNCONFIRMED', `${doubt} It is not sent again. ${cause.message}`, { cause });
-  }
-
   async #recover(error: ObexError): Promise<void> {
-    // A peer that refuses a streamed PUT may go on to answer each packet that was still on its way.
-    const packetsInFlight = this.#streaming && this.request.opcode === Opcode.put && this.#peer === 'idle';
-    let inStep = this.#peer === 'idle' && !packetsInFlight;
+    let inStep = this.#peer === 'idle' && !this.#hasPacketsInFlight();
     if (this.#peer === 'open') inStep = await this.#sendAbort().catch(() => false);
     if (inStep && !this.#channel.signal.aborted) return;
     const message = 'The connection was closed after a failure. Open a new one.';

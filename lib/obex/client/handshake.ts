@@ -47,13 +47,13 @@ export async function handshake(
     const answer = await channel.whileUp(answerChallenge(challenge, auth));
     if (!answer) {
       const realm = challenge.realm ? ` for ${JSON.stringify(challenge.realm)}` : '';
-      throw unauthorized(`${address} asks for a password${realm}. Set one for the device.`);
+      throw unauthorized(`${address} asks for a password${realm}. Fill in the device's Password.`);
     }
     response = await ask([...ownHeaders, answer]);
     peerIsProven ||= own?.verify(response.headers) !== undefined;
   }
 
-  if (!isSuccess(response.code)) throw refusalError(response, address, CONNECTING);
+  if (!isSuccess(response.code)) throw refusalError(response, address, CONNECTING, 'connect');
   if (!peerIsProven) throw unauthorized(`${address} did not prove that it knows the password.`);
   return response;
 }

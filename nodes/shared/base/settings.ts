@@ -16,9 +16,13 @@ export function packetSizeSetting(settings: Settings): number | undefined {
 }
 
 /** In bytes; 0 lifts the limit. */
-export function maxSizeSetting(settings: Settings): number | undefined {
-  const size = integerSetting(settings, 'maxSize', 0, Number.MAX_SAFE_INTEGER);
+export function sizeLimitSetting(settings: Settings, name: string): number | undefined {
+  const size = integerSetting(settings, name, 0, Number.MAX_SAFE_INTEGER);
   return size === 0 ? Infinity : size;
+}
+
+export function maxSizeSetting(settings: Settings): number | undefined {
+  return sizeLimitSetting(settings, 'maxSize');
 }
 
 export function headerMaskSetting(settings: Settings): HeaderMask | undefined {

@@ -1,11 +1,12 @@
 import type { Node, NodeAPI } from 'node-red';
 import { ObexError } from '../../../lib/errors';
-import type { Device } from '../../../lib/gateway/client/device';
+import type { Device, Task } from '../../../lib/gateway/client/device';
 import type { DevicePool } from '../../../lib/gateway/client/device-pool';
 import type { ObexClient } from '../../../lib/obex/client/client';
 import { booleanSetting, choiceSetting, textSetting } from '../../../lib/settings';
 import { asText, badInput, isRecord, obexOf, withObex } from '../message/message';
 import { isLeftOver } from '../message/origin';
+import { bytesHeldBy, reportDropped } from './waiting';
 import { defineInputNode, type Message, type NodeContext, type Output, warnOnce } from '../base/node';
 
 /** An `obex-device` node. It has no pool if one of its settings is wrong. */
@@ -95,10 +96,17 @@ export function takeTurns<Result>(
 ): (msg: Message) => Promise<Result> {
   const { RED, node, config, status } = context;
   const stopped = new AbortController();
-  node.on('close', () => stopped.abort(new ObexError('OBEX_CLOSED', 'The flow was stopped before this was done.')));
-  return (msg) => {
+  const waiting = new Set<{ msg: Message }>();
+  node.on('close', () => {
+    reportDropped(
+      node,
+      [...waiting].map(({ msg }) => msg),
+    );
+    stopped.abort(new ObexError('OBEX_CLOSED', 'The flow was stopped before this was done.'));
+  });
+  return async (msg) => {
     const device = deviceFor(context, msg);
-    return device.run((connect, signal) => {
+    const task: Task<Result> = (connect, signal) => {
       const open = (): Promise<ObexClient> => {
         if (device.state !== 'connected') status.waiting('connecting');
         return connect();
@@ -115,7 +123,14 @@ export function takeTurns<Result>(
         openAt: (...to) => openAt(turn, ...to),
       };
       return operate(turn);
-    }, stopped.signal);
+    };
+    const entry = { msg };
+    waiting.add(entry);
+    try {
+      return await device.run(task, stopped.signal, device.isBusy ? bytesHeldBy(msg) : 0);
+    } finally {
+      waiting.delete(entry);
+    }
   };
 }
 

@@ -54,8 +54,9 @@ describe('ObexClient', () => {
     const client = await libraryClient(peer, { srm: false });
     await client.put({ name: 'a', body: Buffer.alloc(0) });
     await client.delete('a.txt');
-    assert.deepEqual(peer.requests[1].raw, packet(0x82, wire.name('a'), wire.length(0), wire.endOfBody()));
-    assert.deepEqual(peer.requests[2].raw, packet(0x82, wire.name('a.txt')));
+    assert.deepEqual(peer.requests[1].raw, packet(0x02, wire.name('a'), wire.length(0)));
+    assert.deepEqual(peer.requests[2].raw, packet(0x82, wire.endOfBody()));
+    assert.deepEqual(peer.requests[3].raw, packet(0x82, wire.name('a.txt')));
   });
 
   for (const srm of [true, false]) {

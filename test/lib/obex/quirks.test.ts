@@ -20,10 +20,10 @@ describe('device quirks', () => {
   it('Android: a push has no Target or SETPATH, and always a Name, a Type and an exact Length', async () => {
     const peer = await scriptedServer();
     await pushObject(await libraryClient(peer), { name: 'reading', body: Readable.from(['12', '345']) });
-    const [connect, put] = peer.requests;
-    assert.deepEqual([connect.ids, peer.codes()], [[], [0x80, 0x82]]);
+    const [connect, put, end] = peer.requests;
+    assert.deepEqual([connect.ids, peer.codes()], [[], [0x80, 0x02, 0x82]]);
     assert.deepEqual([String(put.get(0x42)), put.get(0xc3).readUInt32BE()], ['application/octet-stream\0', 5]);
-    assert.equal(String(put.get(0x49)), '12345');
+    assert.equal(String(end.get(0x49)), '12345');
   });
 
   for (const [response, code, message] of [
@@ -48,7 +48,7 @@ describe('device quirks', () => {
     const push = () => device.run(async (open) => pushObject(await open(), { name: 'a.jpg', body: 'x' }));
     await assert.rejects(push(), { code: 'OBEX_REFUSED' });
     await push();
-    assert.deepEqual(peer.codes(), [0x80, 0x82, 0x81, 0x80, 0x82]);
+    assert.deepEqual(peer.codes(), [0x80, 0x02, 0x82, 0x81, 0x80, 0x02, 0x82]);
   });
 
   it('Android: the default card is asked for by type alone', async () => {
