@@ -14,7 +14,7 @@ import {
 
 const getsFile = is('action', '', 'file');
 const getsBody = is('action', '', 'file', 'capability', 'default-card');
-const toDisk = both(getsBody, is('output', 'file'));
+const toDisk = both(getsBody, is('output', 'file', 'path'));
 
 export const form: NodeSpec = {
   type: 'obex-get',
@@ -23,9 +23,10 @@ export const form: NodeSpec = {
     choice('action', ['', 'file', 'list', 'capability', 'default-card'], { icon: 'tasks' }),
     remoteFolder(getsFile, is('action', '', 'file', 'list')),
     typedText('remoteName', { icon: 'file-text-o', when: getsFile }),
-    choice('output', ['buffer', 'text', 'file'], { icon: 'sign-out', when: getsBody }),
+    choice('output', ['buffer', 'auto', 'text', 'path', 'file'], { fresh: 'auto', icon: 'sign-out', when: getsBody }),
     typedText('filename', { icon: 'file-o', when: toDisk }),
     checkbox('keepFolders', false, { when: toDisk }),
+    checkbox('keepTime', false, { when: toDisk }),
   ],
   sections: [
     {

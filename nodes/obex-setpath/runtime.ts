@@ -9,7 +9,7 @@ export = deviceNode('obex-setpath', async (turn) => {
   const { msg, config, status, device, signal } = turn;
   const obex = obexOf(msg);
   const path = asText((await typedField(turn, msg, 'path')) ?? obex.path, 'path');
-  if (path === undefined) throw badInput('There is no path. Set msg.obex.path, or the path in the node.');
+  if (path === undefined) throw badInput('There is no path. Fill in Path, or set msg.obex.path.');
   const start = resolvePath([], rootedPath(obex.folder));
   const goal = start && resolvePath(start, path);
   if (!goal) throw badInput(`The path ${JSON.stringify(path)} leads above the root.`);

@@ -4,6 +4,8 @@ export default {
   'obex-device': {
     ...PEER,
     ...blank('target description idleTimeout queueLimit'),
+    queueBytes: '',
+    failTogether: false,
     sendConnectionId: true,
     verifyPeer: false,
   },
@@ -16,7 +18,7 @@ export default {
   'obex-get': {
     ...ON_DEVICE,
     ...typed('filename remoteName remoteFolder mediaType headers appParams'),
-    ...{ action: '', output: 'buffer', keepFolders: false, headerMask: '', maxSize: '' },
+    ...{ action: '', output: 'auto', keepFolders: false, keepTime: false, headerMask: '', maxSize: '' },
   },
   'obex-setpath': { ...ON_DEVICE, ...typed('path'), create: '' },
 };
