@@ -2,6 +2,8 @@
 export interface Annotations {
   group?: string;
   params?: Record<string, string[]>;
+  /** The values in each component of N or NICKNAME, given only where commas part several. */
+  lists?: string[][];
 }
 
 export interface Item extends Annotations {
@@ -75,6 +77,14 @@ export interface Contact extends OptionalText {
   columns?: Record<string, string>;
 }
 
+type ItemInput<Full> = string | (Partial<Full> & { type?: string | string[] });
+
 /** A contact to be written: every field is optional, and an email, phone or URL may be just its text. */
 export type ContactInput = Partial<Omit<Contact, 'emails' | 'phones' | 'urls' | 'addresses'>> &
-  Partial<Record<'emails' | 'phones' | 'urls', (string | Partial<Item>)[]>> & { addresses?: Partial<PostalAddress>[] };
+  Partial<Record<'emails' | 'phones' | 'urls', ItemInput<Item>[]>> &
+  Partial<Record<'email' | 'phone' | 'url', ItemInput<Item>>> & {
+    addresses?: ItemInput<PostalAddress>[];
+    address?: ItemInput<PostalAddress>;
+    /** Of `email`, `phone` and `url`. */
+    type?: string;
+  };

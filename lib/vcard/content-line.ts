@@ -1,31 +1,30 @@
 // Writes one property. Whatever the user's text holds, it stays inside that property.
 import { ObexError } from '../errors';
 import type { Annotations } from './contact';
+import { formatParams } from './params';
 
-export type Version = '2.1' | '3.0';
+export type Version = '2.1' | '3.0' | '4.0';
 
 export interface Head extends Annotations {
   name: string;
   types?: string[];
+  /** A custom label that is to be written as a type. */
+  label?: string;
 }
 
 const LINE_LENGTH = 75;
 const TOKEN = /^[\w-]+$/;
 const RESERVED = /^(?:BEGIN|END|VERSION)$/i;
 
-/** The types that vCard 2.1 writes without `TYPE=`. Old phones know them in no other form. */
-const BARE_TYPES =
-  /^(?:DOM|INTL|POSTAL|PARCEL|HOME|WORK|PREF|VOICE|FAX|MSG|CELL|PAGER|BBS|MODEM|CAR|ISDN|VIDEO|INTERNET|GIF|BMP|JPEG|MISSED|RECEIVED|DIALED|X-[\w-]+)$/;
-
 export class LineWriter {
   readonly legacy: boolean;
 
-  constructor(version: Version) {
+  constructor(readonly version: Version) {
     this.legacy = version === '2.1';
   }
 
   text(head: Head, text: string): string {
-    return this.#line(head, this.legacy ? text.replace(/\\[;,]/g, '\\$&') : text.replace(/[\\;,]/g, '\\$&'));
+    return this.legacy ? this.#line(head, text.replace(/\\[;,]/g, '\\$&')) : this.list(head, [text], ';');
   }
 
   /** For a value such as a URL, whose commas and semicolons are its own syntax. */
@@ -35,10 +34,17 @@ export class LineWriter {
 
   list(head: Head, items: string[], separator: ';' | ','): string {
     const special = this.legacy && separator === ';' ? /[\\;]/g : /[\\;,]/g;
-    return this.#line(head, items.map((item) => item.replace(special, '\\$&')).join(separator));
+    const escape = (text: string): string => text.replace(special, '\\$&');
+    // Commas that parted values when they were read do so again, unless the text has been changed since.
+    const written = items.map((item, index) => {
+      const values = head.lists?.[index];
+      return values?.join(',').trim() === item.trim() ? values.map(escape).join(',') : escape(item);
+    });
+    return this.#line(head, written.join(separator));
   }
 
-  binary(head: Head, data: Buffer): string {
+  binary(head: Head, data: Buffer, mediaType = 'application/octet-stream'): string {
+    if (this.version === '4.0') return this.verbatim(head, `data:${mediaType};base64,${data.toString('base64')}`);
     const line = `${this.#head(head, this.legacy ? ';ENCODING=BASE64' : ';ENCODING=b')}${data.toString('base64')}`;
     // In vCard 2.1 an empty line ends the data.
     return fold(line) + (this.legacy ? '\r\n' : '');
@@ -51,9 +57,9 @@ export class LineWriter {
     return quotedPrintable(this.#head(head, ';CHARSET=UTF-8;ENCODING=QUOTED-PRINTABLE'), text.replaceAll('\n', '\r\n'));
   }
 
-  #head({ name, group, params = {}, types = [] }: Head, encoding = ''): string {
-    const { TYPE: moreTypes = [], ...others } = params;
-    const names = [name, ...Object.keys(others), ...(group ? [group.replaceAll('.', '-')] : [])];
+  #head(head: Head, encoding = ''): string {
+    const { name, group, params = {} } = head;
+    const names = [name, ...Object.keys(params), ...(group ? [group.replaceAll('.', '-')] : [])];
     const bad = RESERVED.test(name) ? name : names.find((candidate) => !TOKEN.test(candidate));
     if (bad !== undefined) {
       const rule = 'Use letters, digits and hyphens, but not BEGIN, END or VERSION.';
@@ -62,23 +68,7 @@ export class LineWriter {
         `${JSON.stringify(bad)} cannot name a vCard property or parameter. ${rule}`,
       );
     }
-    let head = (group ? `${group}.` : '') + name.toUpperCase() + encoding;
-    const allTypes = [...types, ...moreTypes]
-      .map((type) => this.#paramValue(type.toUpperCase().replace(/[;:,]/g, '-')))
-      .filter(Boolean);
-    if (this.legacy) head += allTypes.map((type) => (BARE_TYPES.test(type) ? `;${type}` : `;TYPE=${type}`)).join('');
-    else if (allTypes.length > 0) head += `;TYPE=${allTypes.join(',')}`;
-    for (const [key, values] of Object.entries(others)) {
-      if (!/^(?:ENCODING|CHARSET)$/i.test(key))
-        head += `;${key}=${values.map((value) => this.#paramValue(value)).join(',')}`;
-    }
-    return `${head}:`;
-  }
-
-  /** No version can escape a quote here, and vCard 2.1 has no quoting at all. */
-  #paramValue(value: string): string {
-    const clean = value.replace(this.legacy ? /[\p{Cc}\u2028\u2029";:]/gu : /[\p{Cc}\u2028\u2029"]/gu, ' ').trim();
-    return !this.legacy && /[;:,]/.test(clean) ? `"${clean}"` : clean;
+    return `${group ? `${group}.` : ''}${name.toUpperCase()}${encoding}${formatParams(head, this.version)}:`;
   }
 }
 

@@ -1,27 +1,36 @@
 // The last step of reading: properties become the fields of a contact.
 import { ADDRESS_PARTS, CALL_PROPERTY, NAME_PARTS, TEXT_FIELDS } from './contact';
 import type { Annotations, Contact, ExtraProperty, Item, Photo, PostalAddress } from './contact';
-import { splitText, unescapeText, type Property } from './property';
+import { dropPlaceholderYear, toIsoDate } from './dates';
+import { isSamsungLabel, labelOfType, readGroupLabels } from './labels';
+import { splitEscaped, splitText, unescapeText, type Property } from './property';
 
 const CALL_TYPES = ['missed', 'received', 'dialed'];
+/** Bounds the search for repeats in a card that has thousands of CATEGORIES lines. */
+const MAX_COMPARED = 100;
 const IMAGE_SIGNATURES = { '\xff\xd8': 'image/jpeg', '\x89P': 'image/png', GI: 'image/gif', BM: 'image/bmp' };
 
 export function toContact(properties: Property[]): Contact {
   const contact: Contact = { name: '', emails: [], phones: [], addresses: [], urls: [], extra: [] };
   const version = properties.find(({ name }) => name === 'VERSION')?.text.trim();
-  const legacy = !version || !/^[34]/.test(version);
+  const isOld = !version || !/^[34]/.test(version);
+  const isApple = isOld && properties.some(({ name, text }) => name === 'PRODID' && text.includes('Apple'));
   const filled = new Set<string>();
   for (const property of properties) {
     const { name } = property;
+    // Apple has the escapes of 3.0 in 2.1 too. In an address, `\n` can mean nothing else, whoever wrote it.
+    const legacy = isOld && (property.wasEncoded ?? !(isApple || name === 'ADR' || name === 'LABEL'));
+    dropPlaceholderYear(property);
     if (name === 'VERSION' || addToList(contact, property, legacy)) continue;
-    if (filled.has(name) || !fill(contact, property, legacy)) {
-      contact.extra.push(toExtra(property, legacy));
+    if ((filled.has(name) && name !== 'CATEGORIES') || !fill(contact, property, legacy)) {
+      contact.extra.push({ ...toExtra(property, legacy), ...listsOf(property, legacy) });
       continue;
     }
     filled.add(name);
-    const annotations = annotationsOf(property);
-    if (annotations.group ?? annotations.params) (contact.annotations ??= {})[name] = annotations;
+    const annotations = { ...annotationsOf(property), ...listsOf(property, legacy) };
+    if (Object.keys(annotations).length > 0) (contact.annotations ??= {})[name] = annotations;
   }
+  readGroupLabels(contact);
   contact.name ||= nameFromParts(contact) || (contact.nickname ?? contact.organization ?? '');
   if (version) contact.version = version;
   return contact;
@@ -52,10 +61,24 @@ function addToList(contact: Contact, property: Property, legacy: boolean): boole
     property.params.delete('VALUE');
   }
   const item = { value, ...typesAndAnnotations(property) };
-  if (name === 'EMAIL')
-    contact.emails.push({ ...item, domain: /@([^@\s>]+)>?$/.exec(value)?.[1]?.toLowerCase() ?? '' });
-  else contact[name === 'TEL' ? 'phones' : 'urls'].push(item);
+  if (name !== 'EMAIL') contact[name === 'TEL' ? 'phones' : 'urls'].push(item);
+  else {
+    for (const email of splitEmails(value)) {
+      const domain = /@([^@\s>]+)>?$/.exec(email)?.[1]?.toLowerCase() ?? '';
+      contact.emails.push({ ...item, value: email, types: [...item.types], domain });
+    }
+  }
   return true;
+}
+
+/** People type two addresses into one field. It is split only where each piece is plainly one of them. */
+function splitEmails(value: string): string[] {
+  if (value.indexOf('@') === value.lastIndexOf('@') || value.includes('"')) return [value];
+  for (const separator of [/[,;\n]/, /[,;\s/|]/]) {
+    const pieces = value.split(separator).flatMap((piece) => piece.trim() || []);
+    if (pieces.every((piece) => /^[^@<]+@[^@]+$|^[^@<]+<[^@]+@[^@]+$/.test(piece))) return pieces;
+  }
+  return [value];
 }
 
 /** Tells whether the property has a single field, and a value for it. */
@@ -80,7 +103,10 @@ function fill(contact: Contact, property: Property, legacy: boolean): boolean {
     contact.organization = organization;
     if (rest.some(Boolean)) contact.departments = rest.filter(Boolean);
   } else if (name === 'CATEGORIES') {
-    contact.categories = splitText(text, ',', legacy).flatMap((category) => category.trim() || []);
+    const categories = (contact.categories ??= []);
+    const earlier = categories.slice(0, MAX_COMPARED);
+    const more = splitText(text, ',', legacy).flatMap((category) => category.trim() || []);
+    categories.push(...more.filter((category) => !earlier.includes(category)));
   } else if (Object.hasOwn(TEXT_FIELDS, name)) {
     const value = unescapeText(text, legacy);
     contact[TEXT_FIELDS[name as keyof typeof TEXT_FIELDS]] = name === 'BDAY' ? toIsoDate(value.trim()) : value;
@@ -100,8 +126,15 @@ function fitted(parts: string[], count: number): string[] {
   ];
 }
 
-function toIsoDate(text: string): string {
-  return text.replace(/^(\d{4})(\d\d)(\d\d)(?=T|$)/, '$1-$2-$3').replace(/T(\d\d)(\d\d)(\d\d)/, 'T$1:$2:$3');
+function listsOf({ name, text }: Property, legacy: boolean): Pick<Annotations, 'lists'> {
+  if (legacy || (name !== 'N' && name !== 'NICKNAME') || !text.includes(',')) return {};
+  const lists = (name === 'N' ? splitEscaped(text, ';') : [text]).map((part) => splitText(part, ',', false));
+  return lists.some((values) => values.length > 1) ? { lists } : {};
+}
+
+export function imageTypeOf(data: Buffer): string | undefined {
+  const signature = data.toString('latin1', 0, 2);
+  return Object.entries(IMAGE_SIGNATURES).find(([start]) => start === signature)?.[1];
 }
 
 function toPhoto(property: Property, legacy: boolean): Photo | undefined {
@@ -111,9 +144,7 @@ function toPhoto(property: Property, legacy: boolean): Photo | undefined {
   if (!data?.length && !url) return undefined;
   const written = inline?.[1] || property.params.get('MEDIATYPE')?.[0] || property.params.get('TYPE')?.[0];
   for (const spent of ['TYPE', 'MEDIATYPE', 'VALUE']) property.params.delete(spent);
-  const signature = data?.toString('latin1', 0, 2);
-  const seen = Object.entries(IMAGE_SIGNATURES).find(([start]) => start === signature)?.[1];
-  const type = seen ?? written?.toLowerCase().replace(/^(?!.*\/)/, 'image/');
+  const type = (data && imageTypeOf(data)) ?? written?.toLowerCase().replace(/^(?!.*\/)/, 'image/');
   return { ...(type && { type }), ...(data ? { data } : { url }) };
 }
 
@@ -126,7 +157,7 @@ function toExtra(property: Property, legacy: boolean): ExtraProperty {
 }
 
 function takeTypes({ params }: Property): string[] {
-  const types = (params.get('TYPE') ?? []).map((type) => type.toLowerCase());
+  const types = (params.get('TYPE') ?? []).filter((type) => !isSamsungLabel(type)).map((type) => type.toLowerCase());
   params.delete('TYPE');
   // vCard 4.0 ranks them instead, from 1.
   if (params.get('PREF')?.[0] === '1' && params.delete('PREF')) types.push('pref');
@@ -134,7 +165,8 @@ function takeTypes({ params }: Property): string[] {
 }
 
 function typesAndAnnotations(property: Property): Omit<Item, 'value'> {
-  return { types: takeTypes(property), ...annotationsOf(property) };
+  const label = property.params.get('TYPE')?.map(labelOfType).find(Boolean);
+  return { types: takeTypes(property), ...(label && { label }), ...annotationsOf(property) };
 }
 
 function annotationsOf({ group, params }: Property): Annotations {

@@ -1,8 +1,9 @@
 // The second step of reading: one joined line becomes a name, parameters and a decoded value.
 import { isUtf8 } from 'node:buffer';
-import { decodeText } from '../text/charset';
+import { decodeLabelled, decodeText } from '../text/charset';
 import { decodeQuotedPrintable } from '../text/quoted-printable';
-import { MAX_HEAD_LENGTH } from './lines';
+import { isSamsungLabel } from './labels';
+import { MAX_HEAD_LENGTH } from './joined-line';
 
 export interface Property {
   /** In upper case. */
@@ -14,6 +15,8 @@ export interface Property {
   text: string;
   /** In place of `text`, where the value is binary. */
   data?: Buffer;
+  /** It came in quoted-printable, which needs no backslash for a line break. */
+  wasEncoded?: boolean;
 }
 
 export interface Source {
@@ -56,6 +59,7 @@ export function readProperty(line: string, source: Source): Property | undefined
     if (mayHoldText) value = value.replace(/(?<!\\|=5C)=3B/gi, '\\;');
     const decode = (run: string): string =>
       decodeBytes(decodeQuotedPrintable(Buffer.from(run, 'latin1')), charset, source);
+    property.wasEncoded = true;
     property.text = source.isBytes ? decode(value) : value.replace(/[^\u0080-\uffff]+/g, decode);
   } else {
     property.text = decodeRaw(value, source, charset);
@@ -70,7 +74,7 @@ export function decodeRaw(raw: string, source: Source, charset?: string): string
 }
 
 function decodeBytes(bytes: Buffer, charset: string | undefined, source: Source): string {
-  return decodeText(bytes, charset ?? (isUtf8(bytes) ? 'utf-8' : source.charset));
+  return charset ? decodeLabelled(bytes, charset) : decodeText(bytes, isUtf8(bytes) ? 'utf-8' : source.charset);
 }
 
 function readParams(text: string): Map<string, string[]> {
@@ -79,14 +83,27 @@ function readParams(text: string): Map<string, string[]> {
     const [, key, written = ''] = /^(?:\s*([\w-]+)\s*=)?([^]*)/.exec(param) ?? [];
     // vCard 2.1 leaves the name out: TEL;CELL;QUOTED-PRINTABLE
     const name = key?.toUpperCase() ?? (ENCODINGS.has(written.trim().toUpperCase()) ? 'ENCODING' : 'TYPE');
-    const listed =
-      name === 'TYPE' ? written.replaceAll('"', '').split(',') : (written.match(/(?:"[^"]*"|[^,])+/g) ?? []);
-    const values = listed.map((value) => value.replaceAll('"', '').trim()).filter(Boolean);
+    const values = valuesOf(name, written.trim())
+      .map((value) => value.trim())
+      .filter(Boolean);
     const earlier = params.get(name);
     if (earlier) earlier.push(...values);
     else if (values.length > 0) params.set(name, values);
   }
   return params;
+}
+
+function valuesOf(name: string, written: string): string[] {
+  const unquoted = written.replaceAll('"', '');
+  if (name === 'TYPE') return isSamsungLabel(unquoted) ? [unquoted] : unquoted.split(',');
+  // RFC 6350 6.3.1 has its own escape for the lines of a printed address.
+  if (name === 'LABEL') return [unescapeText(decodeCarets(unquoted), false)];
+  return (written.match(/(?:"[^"]*"|[^,])+/g) ?? []).map((value) => decodeCarets(value.replaceAll('"', '')));
+}
+
+/** RFC 6868. */
+function decodeCarets(value: string): string {
+  return value.replace(/\^([n^'])/g, (_, character: string) => ({ n: '\n', "'": '"' })[character] ?? '^');
 }
 
 /** vCard 2.1 knows no `\n`, so there `C:\new` is what it says. */
@@ -98,6 +115,11 @@ export function unescapeText(text: string, legacy: boolean): string {
 
 /** Splits at each separator that has no backslash, and unescapes the pieces. */
 export function splitText(text: string, separator: ';' | ',', legacy: boolean): string[] {
+  const pieces = splitEscaped(text, separator);
+  return pieces.map((piece) => (legacy ? piece.replace(/\\([\\;,])/g, '$1') : unescapeText(piece, false)));
+}
+
+export function splitEscaped(text: string, separator: ';' | ','): string[] {
   const pieces: string[] = [];
   let start = 0;
   for (let at = 0; at < text.length && pieces.length < MAX_COMPONENTS; at++) {
@@ -108,5 +130,5 @@ export function splitText(text: string, separator: ';' | ',', legacy: boolean): 
     }
   }
   pieces.push(text.slice(start));
-  return pieces.map((piece) => (legacy ? piece.replace(/\\([\\;,])/g, '$1') : unescapeText(piece, false)));
+  return pieces;
 }

@@ -4,7 +4,7 @@ import { decodeText, detectUnicode } from '../text/charset';
 import type { Contact } from './contact';
 import { toContact } from './fields';
 import { splitCards } from './lines';
-import { decodeRaw, readProperty, type Property, type Source } from './property';
+import { decodeRaw, readProperty, type Source } from './property';
 
 export interface ReadOptions {
   /** For values that name no CHARSET and are not UTF-8. Without it, they are read as windows-1252. */
@@ -28,6 +28,14 @@ export interface Cards {
 
 export const MAX_VCARD_SIZE = 32 * 1024 * 1024;
 
+const MAX_NAME_LENGTH = 1000;
+const OTHER_CONTENT: Record<string, string> = {
+  VBODY: 'The text of a message',
+  MSG: 'The text of a message',
+  VCALENDAR: 'A calendar',
+  VNOTE: 'A note',
+};
+
 export function checkSize(size: number): void {
   if (size <= MAX_VCARD_SIZE) return;
   throw new ObexError(
@@ -50,7 +58,11 @@ export function readVCards(input: string | Uint8Array, { charset }: ReadOptions 
     void errors.push({ text: decodeRaw(raw, source), line, reason });
 
   let count = 0;
-  for (const { lines, number, lacks } of splitCards(text)) {
+  for (const { lines, number, lacks, other } of splitCards(text)) {
+    if (other) {
+      passOver(`BEGIN:${other}`, number, `${OTHER_CONTENT[other] ?? 'This'} is not a contact, and is left out.`);
+      continue;
+    }
     count++;
     // Its last value may be cut short too, and half a phone number is worse than none.
     if (lacks) {
@@ -58,10 +70,15 @@ export function readVCards(input: string | Uint8Array, { charset }: ReadOptions 
       passOver(seen, number, `The card has no "${lacks}:VCARD".`);
       continue;
     }
-    const properties: Property[] = [];
-    for (const line of lines) {
-      const property = readProperty(line.text, source);
-      if (property) properties.push(property);
+    const read = lines.map((line) => readProperty(line.text, source));
+    const properties = read.filter((property) => property !== undefined);
+    const nameParts = properties.find(({ name }) => name === 'N')?.text ?? '';
+    for (const [index, line] of lines.entries()) {
+      if (read[index]) continue;
+      const before = read[index - 1];
+      const rest = before?.name === 'FN' && decodeRaw(line.text, source).trim();
+      // Google leaves a line break in FN as it is, and has the same words in N.
+      if (rest && nameParts.slice(0, MAX_NAME_LENGTH).includes(rest)) before.text += ` ${rest}`;
       else passOver(line.text, line.number, 'The line is not a property, such as "TEL:123".');
     }
     const onlyJunk = properties.length < lines.length && properties.every(({ name }) => name === 'VERSION');

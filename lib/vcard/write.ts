@@ -1,140 +1,81 @@
-import { isUint8Array } from 'node:util/types';
-import { ObexError } from '../errors';
-import { ADDRESS_PARTS, CALL_PROPERTY, NAME_PARTS, TEXT_FIELDS, type ContactInput } from './contact';
+import { ADDRESS_PARTS, CALL_PROPERTY, NAME_PARTS, TEXT_FIELDS } from './contact';
+import type { Contact, ContactInput, ExtraProperty, Photo } from './contact';
 import { LineWriter, type Head, type Version } from './content-line';
-import { nameFromParts } from './fields';
+import { restorePlaceholderYear, toBasicDate } from './dates';
+import { imageTypeOf } from './fields';
+import { checkContact, listOf, tellLeftOut, type LeftOutOption } from './input';
+import { placeLabels } from './labels';
 
-export interface WriteOptions {
+export interface WriteOptions extends LeftOutOption {
   /** Without it, a contact that was read from 2.1 is written as 2.1, and any other as 3.0. */
   version?: Version;
 }
 
-/** Contacts come from flows, so nothing about their shape is taken on trust. */
-type Loose = Record<string, unknown>;
-
-const LISTS = { TEL: 'phones', EMAIL: 'emails', URL: 'urls' };
-const KNOWN_FIELDS = [
-  ...['name', 'addresses', 'organization', 'categories', 'photo', 'call', 'extra'],
-  ...NAME_PARTS,
-  ...Object.values({ ...LISTS, ...TEXT_FIELDS }),
-];
-
 /** Writes contacts as vCard text, with CR LF after every line. */
 export function formatVCards(contacts: ContactInput | readonly ContactInput[], options: WriteOptions = {}): string {
-  return listOf(contacts)
-    .map((item) => {
-      const contact = objectOf(item, 'contact');
-      if (!KNOWN_FIELDS.some((field) => field in contact))
-        throw bad('contact', 'an object with a name, phones or emails');
-      const version = options.version ?? (contact.version === '2.1' ? '2.1' : '3.0');
-      const lines = [...linesOf(contact, new LineWriter(version))];
-      return `BEGIN:VCARD\r\nVERSION:${version}\r\n${lines.join('')}END:VCARD\r\n`;
-    })
-    .join('');
+  const leftOut = new Set<string>();
+  const cards = listOf(contacts).map((item) => {
+    const contact = checkContact(item, leftOut);
+    for (const heading of Object.keys(contact.columns ?? {})) leftOut.add(`columns.${heading}`);
+    const version = options.version ?? (contact.version === '2.1' ? '2.1' : '3.0');
+    placeLabels(contact, version);
+    const lines = [...linesOf(contact, new LineWriter(version))];
+    return `BEGIN:VCARD\r\nVERSION:${version}\r\n${lines.join('')}END:VCARD\r\n`;
+  });
+  tellLeftOut(leftOut, options);
+  return cards.join('');
 }
 
 /** Car kits need N, FN and TEL first and in that order, and a bare `N:` for a caller without a name. */
-function* linesOf(contact: Loose, writer: LineWriter): Generator<string> {
-  const text = (field: string): string => textOf(contact[field], field);
-  const texts = (field: string): string[] => textsOf(contact[field], field);
-  const annotations = objectOf(contact.annotations ?? {}, 'annotations');
-  const head = (name: string): Head => headOf(name, objectOf(annotations[name] ?? {}, 'annotations'));
+function* linesOf(contact: Contact, writer: LineWriter): Generator<string> {
+  const { name, organization = '', departments = [], categories = [], call, photo } = contact;
+  const head = (property: string): Head => ({ name: property, ...contact.annotations?.[property] });
 
-  const parts = NAME_PARTS.map(text);
-  const name = text('name') || nameFromParts(Object.fromEntries(NAME_PARTS.map((part) => [part, text(part)])));
+  const parts = NAME_PARTS.map((part) => contact[part] ?? '');
   // Many phones show N alone, so a name that is not known in parts goes there whole.
   if (!parts.some(Boolean)) parts[0] = name;
-  yield writer.list(head('N'), name ? parts : [], ';');
+  yield writer.list(head('N'), name || writer.version === '4.0' ? parts : [], ';');
   if (name || !writer.legacy) yield writer.text(head('FN'), name);
 
-  for (const [property, field] of Object.entries(LISTS)) {
-    for (const entry of listOf(contact[field])) {
-      const item = typeof entry === 'object' ? objectOf(entry, field) : { value: entry };
-      if (item.value == null) throw bad(field, 'a list of texts, or of objects with a value');
-      yield writer[property === 'URL' ? 'verbatim' : 'text'](headOf(property, item), textOf(item.value, field));
-    }
+  for (const item of contact.phones) yield writer.text({ ...item, name: 'TEL' }, item.value);
+  for (const item of contact.emails) yield writer.text({ ...item, name: 'EMAIL' }, item.value);
+  for (const item of contact.urls) yield writer.verbatim({ ...item, name: 'URL' }, item.value);
+  for (const address of contact.addresses) {
+    const components = ADDRESS_PARTS.map((part) => address[part]);
+    yield writer.list({ ...address, name: 'ADR' }, components, ';');
+    // vCard 2.1 has the printed form of an address as a property, and not as a parameter.
+    const printed = writer.legacy && address.params?.LABEL;
+    if (printed) yield writer.text({ name: 'LABEL', types: address.types }, printed.join(','));
   }
-  for (const entry of listOf(contact.addresses)) {
-    const address = typeof entry === 'string' ? { street: entry } : objectOf(entry, 'addresses');
-    const components = ADDRESS_PARTS.map((part) => textOf(address[part], part));
-    yield writer.list(headOf('ADR', address), components, ';');
+  if (organization || departments.some(Boolean)) yield writer.list(head('ORG'), [organization, ...departments], ';');
+  for (const [property, field] of Object.entries(TEXT_FIELDS)) {
+    const text = contact[field];
+    if (text) yield writer.text(...restorePlaceholderYear(head(property), text, writer.version));
   }
-  const organization = [text('organization'), ...texts('departments')];
-  if (organization.some(Boolean)) yield writer.list(head('ORG'), organization, ';');
-  for (const [property, field] of Object.entries(TEXT_FIELDS))
-    if (text(field)) yield writer.text(head(property), text(field));
-  if (texts('categories').length > 0) yield writer.list(head('CATEGORIES'), texts('categories'), ',');
-  if (contact.call != null) {
-    const { type, time } = objectOf(contact.call, 'call');
-    const basic = textOf(time, 'call').replace(
-      /^(\d{4})-(\d\d)-(\d\d)T(\d\d):(\d\d):(\d\d)(?:\.\d+)?/,
-      '$1$2$3T$4$5$6',
-    );
-    yield writer.text({ ...head(CALL_PROPERTY), types: textsOf(type, 'call') }, basic);
-  }
-  if (contact.photo != null) yield photoLine(contact.photo, head('PHOTO'), writer);
-  for (const entry of listOf(contact.extra)) yield extraLine(objectOf(entry, 'extra'), writer);
+  if (categories.length > 0) yield writer.list(head('CATEGORIES'), categories, ',');
+  if (call) yield writer.text({ ...head(CALL_PROPERTY), types: [call.type] }, toBasicDate(call.time));
+  if (photo) yield photoLine(photo, head('PHOTO'), writer);
+  for (const extra of contact.extra) yield extraLine(extra, writer);
 }
 
-function photoLine(given: unknown, head: Head, writer: LineWriter): string {
-  const photo = bytesOf(given) ? { data: given } : objectOf(given, 'photo');
-  const types = textsOf(photo.type, 'photo').map((type) => type.replace(/^image\//, ''));
-  const data = bytesOf(photo.data);
-  if (data) return writer.binary({ ...head, types }, data);
-  if (typeof photo.url !== 'string') throw bad('photo', 'an object with a Buffer in data, or with a url');
-  return writer.verbatim(
-    { ...head, types, params: { ...head.params, VALUE: [writer.legacy ? 'URL' : 'uri'] } },
-    photo.url,
-  );
+function photoLine({ type = '', data, url = '' }: Photo, head: Head, writer: LineWriter): string {
+  const subtype = type.replace(/^image\//i, '');
+  if (writer.version === '4.0') {
+    const mediaType = /^[\w.+-]+$/.test(subtype) ? `image/${subtype.toLowerCase()}` : data && imageTypeOf(data);
+    if (data) return writer.binary(head, data, mediaType);
+    return writer.verbatim({ ...head, params: { ...head.params, ...(mediaType && { MEDIATYPE: [mediaType] }) } }, url);
+  }
+  const typed = { ...head, types: [subtype] };
+  return data
+    ? writer.binary(typed, data)
+    : writer.verbatim({ ...typed, params: { ...head.params, VALUE: ['uri'] } }, url);
 }
 
-function extraLine(extra: Loose, writer: LineWriter): string {
-  const head = headOf(textOf(extra.name, 'extra'), extra);
-  const data = bytesOf(extra.value);
-  if (data) return writer.binary(head, data);
-  const value = textOf(extra.value, 'extra');
-  const parts = textsOf(extra.parts, 'parts');
+function extraLine(extra: ExtraProperty, writer: LineWriter): string {
+  if (typeof extra.value !== 'string') return writer.binary(extra, extra.value);
+  const [head, value] = restorePlaceholderYear(extra, extra.value, writer.version);
+  const { parts = [] } = extra;
   if (parts.length > 0 && parts.join(';') === value) return writer.list(head, parts, ';');
   const isUri = /^[a-z][a-z+.-]*:\S*$/.test(value);
   return isUri || writer.legacy ? writer.verbatim(head, value) : writer.list(head, value.split(';'), ';');
-}
-
-function headOf(name: string, { group, params, types }: Loose): Head {
-  const entries = Object.entries(objectOf(params ?? {}, 'params'));
-  return {
-    name,
-    group: textOf(group, 'group'),
-    types: textsOf(types, 'types'),
-    params: Object.fromEntries(entries.map(([key, values]) => [key.toUpperCase(), textsOf(values, 'params')])),
-  };
-}
-
-function bad(field: string, expected: string): ObexError {
-  const subject = field === 'contact' ? 'A contact' : `A contact's "${field}"`;
-  return new ObexError('OBEX_BAD_INPUT', `${subject} must be ${expected}.`);
-}
-
-function listOf(value: unknown): unknown[] {
-  return value == null ? [] : [value].flat();
-}
-
-function objectOf(value: unknown, field: string): Loose {
-  if (typeof value !== 'object' || value === null || Array.isArray(value)) throw bad(field, 'an object');
-  return value as Loose;
-}
-
-function textOf(value: unknown, field: string): string {
-  if (value == null || typeof value === 'string' || typeof value === 'number') return String(value ?? '');
-  throw bad(field, 'text');
-}
-
-function textsOf(value: unknown, field: string): string[] {
-  return listOf(value).map((item) => textOf(item, field));
-}
-
-/** Also takes what a Buffer becomes on its way through JSON. */
-function bytesOf(value: unknown): Buffer | undefined {
-  if (isUint8Array(value)) return Buffer.from(value);
-  const { type, data } = (value ?? {}) as Loose;
-  return type === 'Buffer' && Array.isArray(data) ? Buffer.from(data) : undefined;
 }

@@ -47,10 +47,10 @@ describe('vCards, fuzzed', function () {
     for (const bytes of mutations(SAMPLES, 3)) {
       const text = `[${bytes.toString().replace(/[\u0085\u2028\u2029]|(?!\n)\p{Cc}/gu, '')}]`;
       const all = { name: text, givenName: text, note: text, organization: text, categories: [text, 'b'] };
-      // The cost grows with the text, so a long run goes on with one field at a time, each in both versions.
+      // The cost grows with the text, so a long run goes on with one field at a time, each in every version.
       const field = FIELDS[run % FIELDS.length];
       const written = run < RUNS_IN_ALL_FIELDS ? all : { name: 'A', givenName: 'B', [field]: all[field] };
-      const [contact, ...more] = parseVCards(formatVCards(written, { version: run++ % 2 ? '2.1' : '3.0' }));
+      const [contact, ...more] = parseVCards(formatVCards(written, { version: ['2.1', '3.0', '4.0'][run++ % 3] }));
       assert.equal(more.length, 0);
       assert.deepEqual(contact, {
         emails: [],

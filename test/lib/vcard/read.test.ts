@@ -35,7 +35,7 @@ describe('parseVCards', () => {
         note: 'one\ntwo',
         version: '3.0',
       },
-      emails: [{ value: 'ann@X.org', domain: 'x.org', types: ['internet', 'pref'], group: 'item1' }],
+      emails: [{ value: 'ann@X.org', domain: 'x.org', types: ['internet', 'pref'], group: 'item1', label: 'Lab' }],
       phones: [{ value: '+1 555', types: ['cell', 'voice'] }],
       addresses: [{ ...address, types: ['work'], params: { LABEL: ['a: b'] } }],
       urls: [{ value: 'http://x.org', types: [] }],
@@ -59,6 +59,69 @@ describe('parseVCards', () => {
     );
     assert.deepEqual(phones, [{ value: '+1555;ext=2', types: ['pref'] }]);
     assert.deepEqual(photo, { type: 'image/webp', data: Buffer.of(1, 2) });
+  });
+
+  it('reads custom labels as Apple, Google, Android and Samsung write them', () => {
+    const { phones, urls, addresses } = read(
+      ...['A.X-ABLabel:Boat\\, aft', 'a.TEL:1', 'TEL;X-Pumps:2', 'TEL;X-CUSTOM(Gate, north);PREF:3'],
+      ...['TEL;X-CUSTOM(CHARSET=UTF-8,ENCODING=QUOTED-PRINTABLE,=4B=C3=', '=BC=63=68=65):4', 'TEL;X-MAKER-KIND:5'],
+      ...['item2.URL:http://x.org', 'item2.X-ABLabel:_$!<HomePage>!$_', 'item3.ADR:;;Dock', 'item3.X-ABLabel:Depot'],
+    );
+    assert.deepEqual(
+      [...phones, ...urls, ...addresses].map(({ label, types }) => [label, ...types]),
+      [
+        ['Boat, aft'],
+        ['Pumps', 'x-pumps'],
+        ['Gate, north', 'pref'],
+        ['Küche'],
+        [undefined, 'x-maker-kind'],
+        ['HomePage'],
+        ['Depot'],
+      ],
+    );
+  });
+
+  it('gives no year where the card has only a placeholder', () => {
+    for (const line of [';X-APPLE-OMIT-YEAR=1900:1900-02-28', ':1604-02-28', ':00000228', ':--0228', ':--02-28']) {
+      assert.equal(read(`BDAY${line}`).birthday, '--02-28', line);
+    }
+    assert.equal(read('BDAY;X-APPLE-OMIT-YEAR=1604:1980-02-28').birthday, '1980-02-28');
+  });
+
+  it('reads line breaks that writers escape or leave in their own ways', () => {
+    assert.equal(read('VERSION:2.1', 'PRODID:-//Apple Inc.//EN', 'NOTE:a\\nb').note, 'a\nb');
+    assert.equal(read('VERSION:2.1', 'ADR:;;1 Dock\\nGate 2').addresses[0].street, '1 Dock\nGate 2');
+    const { params } = read('ADR;LABEL="^\'A^\', 1^^n^nB\\nC";X-A=a^nb:;;x').addresses[0];
+    assert.deepEqual(params, { LABEL: ['"A", 1^n\nB\nC'], 'X-A': ['a\nb'] });
+    assert.equal(read('FN:Ann', 'Lee', 'N:Lee;Ann').name, 'Ann Lee');
+    assert.equal(read('ORG:Pumps\nand Valves').organization, 'Pumps and Valves');
+    assert.equal(readVCards(card('FN:Ann', 'TEL 123')).errors[0].text, 'TEL 123');
+  });
+
+  it('drops the indent after a soft break only where the card shows that it is one', () => {
+    const head = 'CHARSET=UTF-8;ENCODING=QUOTED-PRINTABLE';
+    const { name, note } = read(`NOTE;${head}:pu=`, ' mp=', '  room', `FN;${head}:Zo=C3=`, ' =AB');
+    assert.deepEqual([name, note], ['Zoë', 'pump room']);
+    assert.equal(read(`FN;${head}:=41=6E=`, ' =6E').name, 'Ann');
+    assert.equal(read(`FN;${head}:Zo=C3=AB=`, ' =C3=89').name, 'Zoë É');
+  });
+
+  it('gives each of several emails in one field, and the categories of every line', () => {
+    const lines = ['a@x.org, b@y.org', 'c@x.org d@y.org', 'e@x.org <e@x.org>', '"f@g"@x.org'].map(
+      (one) => `EMAIL:${one}`,
+    );
+    const { emails, categories } = read(...lines, 'CATEGORIES:a,b', 'CATEGORIES:b,c');
+    assert.deepEqual(
+      emails.map(({ value }) => value),
+      ['a@x.org', 'b@y.org', 'c@x.org', 'd@y.org', 'e@x.org <e@x.org>', '"f@g"@x.org'],
+    );
+    assert.deepEqual([emails[0].domain, categories], ['x.org', ['a', 'b', 'c']]);
+  });
+
+  it("tells that a message's text is left out", () => {
+    const { contacts, errors, count } = readVCards(`BEGIN:VMSG\n${card('TEL:1')}BEGIN:VBODY\nHi\nEND:VBODY\nEND:VMSG`);
+    assert.deepEqual([contacts.length, count, errors.length, errors[0].line], [1, 1, 1, 5]);
+    assert.match(errors[0].reason, /text of a message/);
   });
 
   it('joins quoted-printable that is broken anywhere', () => {
