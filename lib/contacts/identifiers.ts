@@ -1,6 +1,7 @@
 // The emails and numbers by which someone is known. A name is never among them, since a sender chooses it freely.
 import { isUint8Array } from 'node:util/types';
 import { ObexError } from '../errors';
+import { readHeaderList } from '../mail/header-list';
 import { readAddresses } from '../mail/input';
 import { decodeText } from '../text/charset';
 import { parseVCards } from '../vcard/read';
@@ -42,7 +43,7 @@ export function ownIdentifiers(entry: unknown): Identifiers {
     for (const text of valuesOf(entry)) found[text.includes('@') ? 'emails' : 'phones'].push(text);
   } else if (isContact(entry)) {
     found.emails = valuesOf(entry.emails).concat(valuesOf(entry.email));
-    found.phones = valuesOf(entry.phones).concat(valuesOf(entry.phone));
+    found.phones = valuesOf(entry.phones).concat(valuesOf(entry.phone)).flatMap(splitPhones);
   } else {
     for (const [heading, value] of Object.entries(entry)) {
       const column = columnOf(heading);
@@ -65,6 +66,8 @@ export function identifiersOf(input: unknown, depth = 0): Identifiers {
 
   const from = Object.keys(input).find((key) => key.toLowerCase() === 'from');
   if (from && !('headerLines' in input)) return identifiersOf(input[from], depth + 1);
+  // One of a contact's phones or emails.
+  if ('types' in input) return identifiersOf(input.value, depth + 1);
   const own = ownIdentifiers(input);
   if (isContact(input) || own.emails.length + own.phones.length > 0) return own;
   // A phone's message may have no more of its sender than a name.
@@ -93,13 +96,8 @@ function ofList(items: unknown[], depth: number): Identifiers {
     const advice = 'Put a split node in front, so that each is looked up by itself.';
     throw new ObexError('OBEX_BAD_INPUT', `There are ${items.length} contacts or messages to look up. ${advice}`);
   }
-  // Lines of a header, or its names and values, mean something only together.
-  const isLoose = (item: unknown): boolean => typeof item !== 'string' || !/^(?!tel:)[\w-]+:/i.test(item);
-  if (!items.every((item) => isLoose(item) && !Array.isArray(item) && !has(item, 'value') && !has(item, 'line'))) {
-    const emails = sendersIn(items);
-    if (emails.length > 0 || !items.every((item) => has(item, 'types'))) return { emails, phones: [] };
-    return { emails: [], phones: valuesOf(items) };
-  }
+  if (readHeaderList(items, [])) return { emails: sendersIn(items), phones: [] };
+  // Of the addresses that address-parser found in a whole header, only the senders count.
   const senders = items.filter((item) => has(item, 'field') && item.field === 'from');
   const all = (senders.length > 0 ? senders : items).map((item) => identifiersOf(item, depth + 1));
   return { emails: all.flatMap(({ emails }) => emails), phones: all.flatMap(({ phones }) => phones) };

@@ -40,8 +40,7 @@ export function readDialled(written: string): Dialled | undefined {
   const text = plain.trim().toLowerCase().replace(REMARKS, '');
   if (NO_NUMBER.test(text) || !/[\p{L}\d]/u.test(text)) return undefined;
   const [, plus = '', number = '', extension = ''] = NUMBER.exec(text) ?? [];
-  // The trunk prefix in +44 (0)20 is not dialled from abroad.
-  const digits = (/^0{2}/.test(number) || plus ? number.replace('(0)', '') : number).replace(/\D/g, '');
+  const digits = number.replace(/\D/g, '');
   return digits ? { text: plus + digits, extension: extension.replace(/\D/g, '') } : { text, extension: '' };
 }
 

@@ -13,7 +13,7 @@ export function readContacts(input: string | Uint8Array, options?: ReadOptions):
   const cards = readVCards(input, options);
   const read = cards.count > 0 ? cards : readSheet(input, options);
   if (read && (read.contacts.length > 0 || read.count === 0)) return read;
-  const [first] = read?.errors ?? [];
+  const [first] = (read ?? cards).errors;
   const cause = first ? `Line ${first.line}: ${first.reason}` : whyNot(input);
   throw new ObexError('OBEX_BAD_INPUT', `No contact can be read. ${cause}`);
 }

@@ -21,6 +21,24 @@ describe('obex-vcard', () => {
     assert.match((await flow.run('vcard', { payload: { name: 'Ann' } })).payload, /VERSION:2\.1/);
   });
 
+  it('reads a sheet, and writes one under a name that fits', async () => {
+    const flow = await start({ format: 'csv', separator: 'semicolon' });
+    const read = await flow.run('vcard', { payload: Buffer.from('Name,Phone\nZoë,+4420\n', 'latin1') });
+    const { payload, obex } = await flow.run('vcard', { payload: read.payload, obex: { name: 'Crew.vcf' } });
+    assert.equal(payload, '\ufeff"Name";"Email";"Phone"\r\n"Zoë";"";"\'+4420"\r\n');
+    assert.deepEqual(obex, { name: 'Crew.csv', type: 'text/csv' });
+  });
+
+  it('writes the rows of the core csv node, and warns of what has no place', async () => {
+    const flow = await start();
+    const { payload, leftOut } = await flow.run('vcard', {
+      payload: [{ Name: 'Ann', Mobile: '07700 900123', Room: 4 }],
+    });
+    assert.match(payload, /FN:Ann\r\nTEL;TYPE=CELL:07700 900123\r\n/);
+    assert.deepEqual(leftOut, ['columns.Room']);
+    assert.ok(flow.node('vcard').warn.calledWithMatch(/not written: columns\.Room/));
+  });
+
   it('tells of a broken card among good ones', async () => {
     const { payload, unreadable } = await (await start()).run('vcard', { payload: `BEGIN:VCARD\n${CARD}` });
     assert.deepEqual(

@@ -28,6 +28,7 @@ export function readCell(written: string): string {
 
 /** A slash or a comma parts two numbers only if each is long enough to be one: 030/123456 is a single number. */
 export function splitPhones(cell: string): string[] {
+  if (!/[:\n,;/|]| or /.test(cell)) return cell ? [cell] : [];
   return cell.split(/:::|\n/).flatMap((text) => {
     const parts = text.split(/[,;/|]| or /);
     const areWhole = parts.every((part) => part.replace(/\D/g, '').length >= 9);

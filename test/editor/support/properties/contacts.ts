@@ -3,7 +3,7 @@ export default {
     ...{ property: 'payload', file: '', fileType: 'str', contacts: '', contactsType: 'msg' },
     ...{ country: 'GB', charset: '' },
   },
-  'obex-vcard': { property: 'payload', version: '', charset: '' },
+  'obex-vcard': { property: 'payload', format: 'vcard', version: '', separator: 'comma', charset: '' },
   'address-parser': {
     ...{ property: 'payload', resultProperty: 'payload', action: 'auto', output: 'first', rules: 'lenient' },
     ...{ fields: '', charset: '', lowerCase: false, unique: false, details: false, keepBody: true, encodeNames: false },
