@@ -36,6 +36,15 @@ export { discardSink, fileSink, streamSink } from './storage/sinks';
 export { listFolder } from './profiles/file-transfer';
 export { getDefaultCard, pushObject } from './profiles/object-push';
 export { type Phonebook, type PhonebookOptions, pullPhonebook } from './profiles/phonebook';
+export { searchPhonebook } from './profiles/phonebook-search';
+
+export type { ListedMessage, MessageEvent } from './messages/listing';
+export type { Party, PhoneMessage } from './messages/message';
+export { parseBMessage } from './messages/read';
+export { formatBMessage, type OutgoingMessage } from './messages/write';
+export { deleteMessage, getMessage, markMessage, sendMessage, setNotifications } from './profiles/messages/client';
+export { listMessageFolders, listMessages, type ListOptions, type MessageList } from './profiles/messages/list';
+export { notificationServer } from './profiles/messages/notification-server';
 
 export type { Address, AddressError, AddressList, Repair } from './mail/address';
 export { formatAddressList, type Mailbox } from './mail/format';
