@@ -14,12 +14,7 @@ export interface ConnectionOptions extends ClientOptions, ConnectRequest {
 
 /** Opens a link by its link fields, such as `{ transport: 'tcp', host, port }`, and connects over it. */
 export async function connect(link: Settings, options: ConnectionOptions = {}): Promise<ObexClient> {
-  const {
-    service = 'push',
-    target = SERVICE_TARGETS[service],
-    timeoutMs = DEFAULT_CLIENT_TIMEOUT_MS,
-    signal,
-  } = options;
+  const { service = 'push', timeoutMs = DEFAULT_CLIENT_TIMEOUT_MS, signal } = options;
   const attempt = new AbortController();
   const cancel = (): void => {
     const reason: unknown = signal?.reason;
@@ -38,6 +33,7 @@ export async function connect(link: Settings, options: ConnectionOptions = {}): 
     attempt.signal.throwIfAborted();
     const client = new ObexClient(opened, options);
     attempt.signal.addEventListener('abort', () => void client.close(toObexError(attempt.signal.reason)));
+    const target = options.target ?? opened.target ?? SERVICE_TARGETS[service];
     await client.connect({ ...options, target, appParams: options.appParams ?? connectParameters(service, opened) });
     return client;
   } catch (error) {
