@@ -63,7 +63,7 @@ export = defineInputNode('obex-server-out', (context) => async (msg) => {
     if (obexOf(msg).recovered === true) return undefined;
     throw badInput(
       msg.obexRequest === undefined
-        ? 'This message answers no request. Set obex-server-in to reply from the flow, and keep msg.obexRequest.'
+        ? 'This message answers no request. In obex server in, set Reply to "from the flow", and keep msg.obexRequest.'
         : 'The request is not waiting: it was answered before, its time ran out, or its client left.',
     );
   }

@@ -1,7 +1,7 @@
 // Many of OpenOBEX's clients at once, each sending a small file again and again under its own name.
 import assert from 'node:assert/strict';
 import { execFile, execFileSync } from 'node:child_process';
-import { readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, renameSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { promisify } from 'node:util';
 import { compiled, slowSyncs } from '../support/compiled';
@@ -18,9 +18,10 @@ async function storing(folder, total, job) {
   const started = performance.now();
   await job();
   const seconds = (performance.now() - started) / 1000;
-  const names = readdirSync(folder);
-  assert.equal(names.length, total);
-  for (const name of names) rmSync(path.join(folder, name));
+  assert.equal(readdirSync(folder).length, total);
+  // Set aside, not deleted: ext4 can be slow to make files just after many were deleted.
+  renameSync(folder, path.join(diskFolder(), 'done'));
+  mkdirSync(folder);
   execFileSync('sync', ['--file-system', folder]);
   return total / seconds;
 }
