@@ -61,7 +61,7 @@ async function mirror(turn: Turn): Promise<MirrorSummary> {
     signal,
     onFetch(name) {
       status.busy(`file ${++fetches}: ${name}`);
-      return progressDisplay(status, name);
+      return progressDisplay(status, name, peer);
     },
     onFile: (file) => node.send([fileMessage(turn, file), null]),
     onFailure(error, remotePath) {

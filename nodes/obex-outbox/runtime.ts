@@ -1,6 +1,8 @@
+import { readFile, stat } from 'node:fs/promises';
 import path from 'node:path';
 import { toObexError } from '../../lib/errors';
-import { Outbox } from '../../lib/gateway/outbox/outbox';
+import { Outbox, type Parcel } from '../../lib/gateway/outbox/outbox';
+import { isSource } from '../../lib/obex/objects/outgoing';
 import { booleanSetting, integerSetting, isBlank, type Settings, textSetting } from '../../lib/settings';
 import { ignore } from '../../lib/storage/errors';
 import { defineNode, type Message, type NodeContext, onClose } from '../shared/base/node';
@@ -20,6 +22,9 @@ const ACTIONS = new Map<string, (outbox: Outbox) => Promise<void> | void>([
   ['clear-refused', (outbox) => outbox.clear('refused')],
   ['clear', (outbox) => outbox.clear('waiting')],
 ]);
+
+/** A deploy waits only 15 s for a node, which may have more messages to store. Its successor waits for the rest. */
+const closing = new Map<string, Promise<void>>();
 
 /** 0 lifts a limit. */
 function limitSetting(config: Settings, name: string): number | undefined {
@@ -51,6 +56,18 @@ function actionOf({ config }: NodeContext, msg: Message): string {
   return asText(action, 'action') ?? (isBare ? 'wake' : 'send');
 }
 
+/** An inbox may pass on both its file and that file's bytes. A file that holds other bytes is not the outbox's to take. */
+async function fileHolding(
+  context: NodeContext,
+  { filename }: Message,
+  body: Parcel['body'],
+): Promise<string | undefined> {
+  if (typeof filename !== 'string' || isSource(body)) return undefined;
+  const [file, bytes] = [localPath(context, filename), Buffer.from(body)];
+  const stats = await stat(file).catch(ignore);
+  return stats?.isFile() && stats.size === bytes.length && bytes.equals(await readFile(file)) ? file : undefined;
+}
+
 async function store(context: NodeContext, outbox: Outbox, msg: Message): Promise<void> {
   // Files are kept even while the device's node is wrong, and go once it is mended.
   const service = await Promise.resolve()
@@ -59,7 +76,8 @@ async function store(context: NodeContext, outbox: Outbox, msg: Message): Promis
   const delivery = await readDelivery(context, msg, service ?? 'push');
   if (!delivery) return;
   const { body, ...attributes } = delivery.object;
-  const original = booleanSetting(context.config, 'removeSource') ? delivery.file : undefined;
+  const moves = booleanSetting(context.config, 'removeSource');
+  const original = moves ? (delivery.file ?? (await fileHolding(context, msg, body))) : undefined;
   const note = noteOf(msg, original === undefined ? delivery.file : undefined);
   await outbox.add({ attributes, body, folder: delivery.folder, note, original });
 }
@@ -76,12 +94,12 @@ async function handle(context: NodeContext, outbox: Outbox, msg: Message): Promi
 
 export = defineNode('obex-outbox', (context) => {
   const { node, status } = context;
-  const opened = Promise.resolve().then(() => openOutbox(context));
+  const opened = Promise.resolve(closing.get(node.id)).then(() => openOutbox(context));
   // Messages are taken one by one, so that they keep their order however long each takes to read.
   let taken: Promise<unknown> = opened.catch((error: unknown) => status.failed(toObexError(error)));
   node.on('input', (msg, _send, done) => {
     const handled = taken.then(async () => handle(context, await opened, msg));
-    takeOver(msg as Message, handled);
+    takeOver(msg, handled);
     taken = handled.then(
       () => done(),
       (thrown: unknown) => {
@@ -91,8 +109,9 @@ export = defineNode('obex-outbox', (context) => {
       },
     );
   });
-  onClose(node, async () => {
-    await taken;
-    await (await opened.catch(ignore))?.close();
+  onClose(node, () => {
+    const closed = taken.then(async () => (await opened.catch(ignore))?.close());
+    closing.set(node.id, closed);
+    return closed.then(() => closing.get(node.id) === closed && closing.delete(node.id));
   });
 });

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { memorySink, refusal, ResponseCode } from '../../lib';
 import { scratchFolder } from '../support/files';
@@ -119,6 +119,13 @@ describe('obex-outbox', () => {
     await assert.rejects(flow.run('outbox', { obex: { name: 'a', action: 'delete' } }), /must be one of send, wake/);
   });
 
+  it('moves no file whose bytes are not the ones that it sends', async () => {
+    const filename = path.join(scratchFolder(), 'a.txt');
+    writeFileSync(filename, 'abc');
+    await (await start(await absent(), { removeSource: true })).run('outbox', { filename, payload: 'ABC' });
+    assert.deepEqual([readFileSync(filename, 'utf8'), treeOf(folder)['000000000001.body']], ['abc', 'ABC']);
+  });
+
   it('fails each message where a setting is wrong', async () => {
     const flow = await start(await absent(), { retry: 'soon' });
     await assert.rejects(flow.run('outbox', file('a')), { code: 'OBEX_BAD_SETTING' });
@@ -134,10 +141,14 @@ describe('obex-outbox', () => {
     );
   });
 
-  for (const store of ['folder', 'memory']) {
-    it(`has an inbox in ${store} say Success only once the file is queued, and refuse when the outbox is full`, async () => {
+  for (const [store, output] of [
+    ['folder', ''],
+    ['folder', 'buffer'],
+    ['memory', ''],
+  ]) {
+    it(`has an inbox (${store} ${output}) say Success only once the file is queued, and refuse when the outbox is full`, async () => {
       const [inbox, port] = [scratchFolder(), await freePort()];
-      const server = { id: 'server', type: 'obex-server-in', port, store, folder: inbox, wires: [['outbox']] };
+      const server = { id: 'server', type: 'obex-server-in', port, store, output, folder: inbox, wires: [['outbox']] };
       const flow = await start(await absent(), { removeSource: true, quota: 5 }, [server]);
       await flow.listening('server');
       const sender = await libraryClient({ port });

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { open, utimes } from 'node:fs/promises';
+import { open } from 'node:fs/promises';
 import path from 'node:path';
 import { ObexError } from '../../errors';
 import type { ObexClient } from '../../obex/client/client';
@@ -45,15 +45,19 @@ export async function download(
     return Promise.all([written, checkRoom(folder, ROOM_STEP, what)]).then(ignore);
   };
   const discard = (): Promise<void> => writer.discard();
-  const response = await client.get({ name }, { ...options, sink: { write, finish: () => writer.finish(), discard } });
-  if (writer.size < (size ?? 0)) {
+  try {
+    const response = await client.get({ name }, { ...options, sink: { write, finish: () => writer.flush(), discard } });
+    const bytes = writer.size;
+    if (size !== undefined && bytes < size) {
+      throw new ObexError('OBEX_INCOMPLETE', `The device lists it with ${size} bytes, but sent ${bytes}.`);
+    }
+    const time = modified ?? response.time;
+    await writer.finish(time);
+    return { path: writer.path, bytes, time, isMeasured: (size ?? response.length) !== undefined, discard };
+  } catch (error) {
     await discard();
-    throw new ObexError('OBEX_INCOMPLETE', `The device lists it with ${size ?? 0} bytes, but sent ${writer.size}.`);
+    throw error;
   }
-  const time = modified ?? response.time;
-  // Some drives take no times, which is no reason to go without the file.
-  if (time) await utimes(writer.path, time, time).catch(ignore);
-  return { path: writer.path, bytes: writer.size, time, isMeasured: (size ?? response.length) !== undefined, discard };
 }
 
 /** Whether two files agree in their first `length` bytes. */
