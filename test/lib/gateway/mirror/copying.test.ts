@@ -14,7 +14,7 @@ import { refusal, ResponseCode } from '../../../../lib';
 import { scratchFolder } from '../../../support/files';
 import { NOON, treeDevice, treeOf } from '../../../support/tree-device';
 import { closeAll } from '../../../support/wire';
-import { mirror, unmeasured } from './support';
+import { mirror, unmeasured } from '../../../support/mirrors';
 
 describe('mirrorFolder', () => {
   let folder;

@@ -3,7 +3,7 @@ import { writeListing } from '../../../../lib/profiles/folder-listing';
 import { scratchFolder } from '../../../support/files';
 import { treeDevice, treeOf } from '../../../support/tree-device';
 import { closeAll } from '../../../support/wire';
-import { mirror } from './support';
+import { mirror } from '../../../support/mirrors';
 
 const folders = (...names) => names.map((name) => ({ name, kind: 'folder' }));
 const file = (name) => ({ name, kind: 'file', size: 1, modified: new Date() });

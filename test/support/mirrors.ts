@@ -1,5 +1,5 @@
-import { Device } from '../../../../lib/gateway/client/device';
-import { mirrorFolder } from '../../../../lib/gateway/mirror/mirror';
+import { Device } from '../../lib/gateway/client/device';
+import { mirrorFolder } from '../../lib/gateway/mirror/mirror';
 
 /** One run on a fresh connection. Gives the counts, with what was `told` and the `failures`. */
 export async function mirror({ port }, folder, options = {}) {
