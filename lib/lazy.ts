@@ -1,5 +1,6 @@
 /* eslint-disable @typescript-eslint/no-unnecessary-type-parameters -- only the caller knows a package's type */
-import { messageOf, ObexError } from './errors';
+import { ObexError } from './errors';
+import { explainLoadFailure, isBuiltHere, processorObstacle, thisMachine } from './load-failure';
 
 /** Defers work, such as loading a charset table, until its result is first needed. A failure is tried again. */
 export function lazy<Value>(load: () => Value): () => Value {
@@ -16,17 +17,16 @@ export function lazyPackage<Exports>(name: string): () => Exports {
 /** As lazyPackage, for one that may not have installed. `feature` is what then cannot work, such as "USB". */
 export function optionalPackage<Exports>(name: string, feature: string): () => Exports {
   const load = lazyPackage<Exports>(name);
-  return () => {
+  const missing = (why: string, cause?: unknown): ObexError =>
+    new ObexError('OBEX_PACKAGE_MISSING', `${feature} needs the package "${name}", ${why}`, { cause });
+  return lazy(() => {
+    const machine = thisMachine();
+    const obstacle = processorObstacle(name, machine);
+    if (obstacle && !isBuiltHere(name)) throw missing(obstacle);
     try {
       return load();
     } catch (cause) {
-      const reason = messageOf(cause).split('\n', 1).join('');
-      throw new ObexError(
-        'OBEX_PACKAGE_MISSING',
-        `${feature} needs the package "${name}", which did not load (${reason}). ` +
-          `Run "npm install ${name}" in your Node-RED user folder, then restart Node-RED.`,
-        { cause },
-      );
+      throw missing(explainLoadFailure(name, cause, machine), cause);
     }
-  };
+  });
 }
