@@ -2,6 +2,8 @@
 import { ObexError } from '../errors';
 import type { Link } from '../link';
 import { choiceSetting, type Settings } from '../settings';
+import { noteListener } from './listeners';
+import { checkTlsIsPossible } from './tls/setting';
 import type { ConnectOptions, DiscoveredDevice, Listener, ListenOptions, Transport } from './transport';
 
 const TRANSPORTS = {
@@ -19,17 +21,21 @@ export function transportName(settings: Settings): TransportName {
 }
 
 export async function openLink(settings: Settings, options: ConnectOptions): Promise<Link> {
-  return TRANSPORTS[transportName(settings)]().connect(settings, options);
+  const name = transportName(settings);
+  checkTlsIsPossible(settings, name);
+  return TRANSPORTS[name]().connect(settings, options);
 }
 
 export async function openListener(settings: Settings, options: ListenOptions): Promise<Listener> {
   const name = transportName(settings);
+  checkTlsIsPossible(settings, name);
   const transport = TRANSPORTS[name]();
   if (!transport.listen) {
     const wayOut = 'Where this machine is the USB device, choose serial and its gadget port.';
     throw new ObexError('OBEX_UNSUPPORTED', `The ${name} transport cannot run a server. ${wayOut}`);
   }
-  return transport.listen(settings, options);
+  const holding = { transport: name, service: options.service, owner: settings.id };
+  return noteListener(await transport.listen(settings, options), holding);
 }
 
 /** Lists the devices in reach of the transport that `settings` names. */

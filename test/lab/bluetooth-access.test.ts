@@ -36,7 +36,7 @@ describe('who may send over Bluetooth', () => {
     assert.match((await flow.reports('OBEX_NOT_PAIRED')).message, new RegExp(`Turned away .*${STRANGER}`));
     await obexftpPush('hci2', 9, file);
     await flow.reports('OBEX_NOT_PAIRED');
-    const refusal = { code: 'OBEX_NOT_PAIRED', message: /bluetoothctl pair/ };
+    const refusal = { code: 'OBEX_NOT_PAIRED', message: /Pair now/ };
     await assert.rejects(flow.run('put', { payload: note, obex: { name: 'note.txt' } }, PATIENCE), refusal);
     assert.deepEqual(flow.out('received').all, []);
   });

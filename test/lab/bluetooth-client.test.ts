@@ -8,6 +8,7 @@ import {
   assertStreamed,
   eventually,
   labBluetooth,
+  linksGone,
   obexdServer,
   PHONE,
   setAdapter,
@@ -78,9 +79,9 @@ describe('obex-device over Bluetooth', () => {
     await assertFails({ channel: 25 }, 'OBEX_NO_SERVICE', /channel 25.*blank/);
     await assertFails({ address: '00:AA:01:09:00:09' }, 'OBEX_UNREACHABLE', /in range/);
     await assertFails({ address: US }, 'OBEX_BAD_SETTING', /another device than hci0/);
-    await assertFails({ adapter: 'hci7' }, 'OBEX_NO_ADAPTER', /hci7.*set "adapter" to hci0/);
+    await assertFails({ adapter: 'hci7' }, 'OBEX_NO_ADAPTER', /hci7.*set Adapter to hci0/);
     await setAdapter('hci2', 'Powered', false);
-    await assertFails({ adapter: 'hci2' }, 'OBEX_ADAPTER_OFF', /bluetoothctl power on/);
+    await assertFails({ adapter: 'hci2' }, 'OBEX_ADAPTER_OFF', /Switch on/);
     await labBluetooth('power');
   });
 
@@ -113,6 +114,19 @@ describe('obex-discover over Bluetooth', () => {
     assert.deepEqual(phone.services.slice(0, 2), ['push', 'file-transfer']);
     assert.deepEqual([stranger.name, stranger.paired, stranger.services], ['Passer-by', false, phone.services]);
     assert.deepEqual(stranger.link, { transport: 'bluetooth', address: STRANGER });
+    assert.deepEqual([phone.inRange, stranger.inRange, typeof stranger.rssi], [true, true, 'number']);
+  });
+
+  it('tells a paired device that is hidden from one that is away', async () => {
+    const phone = async () => (await discover({ scanTime: 1 })).find(({ address }) => address === PHONE);
+    await setAdapter('hci2', 'Powered', false);
+    await setAdapter('hci1', 'Discoverable', false);
+    await linksGone();
+    const hidden = await phone();
+    assert.deepEqual([hidden.inRange, hidden.rssi], [true, undefined]);
+    await linksGone();
+    await setAdapter('hci1', 'Powered', false);
+    assert.equal((await phone()).inRange, false);
   });
 });
 

@@ -108,11 +108,20 @@ export class Bluez {
   }
 
   /** `method` is an interface and a member: `org.bluez.Adapter1.StartDiscovery`. */
-  async call<Result = void>(path: string, method: string, signature?: string, ...body: unknown[]): Promise<Result> {
+  call<Result = void>(path: string, method: string, signature?: string, ...body: unknown[]): Promise<Result> {
+    return this.#invoke(path, method, signature ? { signature, body } : {}, CALL_TIMEOUT_MS);
+  }
+
+  /** For a method that waits for a person. */
+  callSlow(path: string, method: string, timeout: number): Promise<void> {
+    return this.#invoke(path, method, {}, timeout);
+  }
+
+  async #invoke<Result>(path: string, method: string, content: object, timeout: number): Promise<Result> {
     const dot = method.lastIndexOf('.');
     const target = { destination: BLUEZ, path, interface: method.slice(0, dot), member: method.slice(dot + 1) };
     try {
-      return await this.#bus.invoke<Result>({ ...target, flags: NO_AUTO_START, ...(signature && { signature, body }) });
+      return await this.#bus.invoke<Result>({ ...target, flags: NO_AUTO_START, ...content }, { timeout });
     } catch (error) {
       throw explain(error);
     }

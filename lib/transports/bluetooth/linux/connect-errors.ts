@@ -15,7 +15,7 @@ export function isWorthRfcomm(error: unknown): boolean {
 export function turnedAway({ peer, paired }: Device, cause?: unknown): ObexError {
   const label = labelOf(peer);
   if (!paired) {
-    const wayOut = `Pair them ("bluetoothctl pair ${peer.address}"), and accept on the device.`;
+    const wayOut = "Press Pair now in the device's form, and confirm on both sides.";
     return new ObexError('OBEX_NOT_PAIRED', `${label} turned this machine away: they are not paired. ${wayOut}`, {
       cause,
     });
@@ -35,11 +35,11 @@ export function connectError(cause: unknown, device: Device, manualChannel?: num
     return new ObexError('OBEX_UNREACHABLE', `${label} does not answer. ${wayOut}`, details);
   }
   if (KEY_REJECTED.includes(code) && device.paired) {
-    const wayOut = `Run "bluetoothctl remove ${device.peer.address}", and pair them again.`;
+    const wayOut = "In the device's form, remove it under Paired devices, then press Pair now.";
     return new ObexError('OBEX_NOT_PAIRED', `${label} no longer knows this machine. ${wayOut}`, details);
   }
   if (code === 'ECONNREFUSED' && manualChannel !== undefined) {
-    const wayOut = `Leave "channel" blank to look the service up${device.paired ? '' : ', or pair with the device'}.`;
+    const wayOut = `Leave Channel blank to look the service up${device.paired ? '' : ', or pair with the device'}.`;
     return new ObexError(
       'OBEX_NO_SERVICE',
       `${label} takes no connection on channel ${manualChannel}. ${wayOut}`,

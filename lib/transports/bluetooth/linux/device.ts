@@ -19,6 +19,9 @@ export interface DeviceProperties {
   UUIDs?: string[];
 }
 
+/** The paths of devices that have got a key unasked. They count as paired only once someone has accepted them. */
+export const unconfirmed = new Set<string>();
+
 /** A device that BlueZ has an entry for, at this D-Bus path. */
 export interface KnownDevice extends DeviceProperties {
   path: string;
@@ -34,8 +37,16 @@ export interface Device {
  * BlueZ's `Paired` is not enough: the kernel makes a throwaway key with any stranger who asks, and that counts while the
  * link lasts. Where BlueZ is too old to tell the two apart, the device must also have been marked as trusted.
  */
-export function toDevice({ Address, Name, Paired, Bonded, Trusted }: DeviceProperties): Device {
-  return { peer: peerAt(Address, Name), paired: Bonded ?? (Paired === true && Trusted === true) };
+export function toDevice({
+  Address,
+  Name,
+  Paired,
+  Bonded,
+  Trusted,
+  path = '',
+}: DeviceProperties & { path?: string }): Device {
+  const hasKey = Bonded ?? (Paired === true && Trusted === true);
+  return { peer: peerAt(Address, Name), paired: hasKey && !unconfirmed.has(path) };
 }
 
 /** A random address marks Low Energy, which carries no OBEX. */

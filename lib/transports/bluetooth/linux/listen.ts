@@ -10,10 +10,10 @@ import { Cleanup } from './cleanup';
 import { acceptOn } from './event-loop';
 import { linkOver } from './link';
 import { listenOnL2cap, listenOnRfcomm } from './ports';
-import { showPresence } from './presence';
 import { claim, publish } from './publish';
 import { BluetoothSocket } from './socket';
 import { noteLink } from './traffic';
+import { welcomeDevices } from './welcome';
 
 class BluetoothListener implements Listener {
   port?: number;
@@ -57,7 +57,7 @@ class BluetoothListener implements Listener {
       if (this.#isUp) this.options.onChange?.();
     };
     const onError = (error: unknown): void => this.#warn('Cannot change whether the adapter is discoverable', error);
-    await showPresence(adapter, this.#settings, this.saved, { onPairing, onError }, this.#cleanup);
+    await welcomeDevices(adapter, this.#settings, this.saved, { onPairing, onError }, this.#cleanup);
     if (this.#failure) throw this.#failure;
     this.#started = true;
   }

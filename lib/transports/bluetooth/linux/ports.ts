@@ -28,7 +28,7 @@ export async function listenOnRfcomm(
   } catch (cause) {
     if (systemCodeOf(cause) !== 'EADDRINUSE') throw cause;
     if (channel === undefined) return open(adapter, settings, 'rfcomm', ANY_PORT);
-    const message = `RFCOMM channel ${channel} of ${adapter.name} is in use. Leave "channel" blank to take a free one.`;
+    const message = `RFCOMM channel ${channel} of ${adapter.name} is in use. Leave Channel blank to take a free one.`;
     throw new ObexError('OBEX_IN_USE', message, { cause });
   }
 }

@@ -27,6 +27,8 @@ export function rollCall(
       }
       onAnswer(toDevice(device).peer, answered);
     }
+    // An adapter that is going takes its devices with it, and they would seem to have been unpaired.
+    await Adapter.find(bluez, adapter.address);
     return roll;
   });
 }

@@ -65,9 +65,9 @@ describe('a paired device', () => {
 describe('a failed Bluetooth connection', () => {
   for (const [code, Bonded, channel, expected, wayOut] of [
     ['EHOSTDOWN', true, undefined, 'OBEX_UNREACHABLE', /in range/],
-    ['EBADE', true, undefined, 'OBEX_NOT_PAIRED', /bluetoothctl remove/],
-    ['EACCES', false, undefined, 'OBEX_NOT_PAIRED', /bluetoothctl pair/],
-    ['ECONNREFUSED', false, undefined, 'OBEX_NOT_PAIRED', /bluetoothctl pair/],
+    ['EBADE', true, undefined, 'OBEX_NOT_PAIRED', /Paired devices.*Pair now/],
+    ['EACCES', false, undefined, 'OBEX_NOT_PAIRED', /Pair now/],
+    ['ECONNREFUSED', false, undefined, 'OBEX_NOT_PAIRED', /Pair now/],
     ['ECONNREFUSED', true, undefined, 'OBEX_REFUSED', /Allow the connection/],
     ['ECONNREFUSED', true, 4, 'OBEX_NO_SERVICE', /channel 4/],
     ['EBUSY', true, 4, 'OBEX_IN_USE', /one obex-device/],

@@ -1,0 +1,144 @@
+// BlueZ puts each question about pairing to one agent. This is the one that servers, flows and editors share.
+import type { PairingRequest } from '../../pairing-event';
+import { type Adapter, ADAPTER } from '../adapter';
+import { Bluez, dbusNameOf, PROPERTIES } from '../bluez';
+import type { Cleanup } from '../cleanup';
+import { DEVICE, deviceAt, type DeviceProperties, type KnownDevice, toDevice, unconfirmed } from '../device';
+import { Shared } from '../shared';
+import { announce } from './events';
+import {
+  addInvitation,
+  type Invitation,
+  invitationsFor,
+  invitingAdapter,
+  judge,
+  removeInvitation,
+} from './invitations';
+import { AGENT_PATH, forgetScreen, manageAgent, unpairableAdapters } from './screen';
+
+/** For devices from before Bluetooth 2.1, which ask their user for a PIN. */
+const LEGACY_PIN = '0000';
+
+const rejected = (): Error => Object.assign(new Error('Rejected'), { dbusName: 'org.bluez.Error.Rejected' });
+
+/** Where BlueZ is too old to tell a stored key from a passing one, the mark of trust stands for it. */
+export async function markPaired(bluez: Bluez, { path, Bonded }: KnownDevice): Promise<void> {
+  if (Bonded === undefined) await bluez.call(path, `${PROPERTIES}.Set`, 'ssv', DEVICE, 'Trusted', ['b', true]);
+}
+
+class Agent {
+  /** The names of the adapters that it has made pairable. */
+  readonly used = new Set<string>();
+  /** The requests that were accepted and have yet to end, by the device's path. */
+  readonly #accepted = new Map<string, PairingRequest>();
+  readonly #chores = new Set<Promise<void>>();
+  #asking?: AbortController;
+
+  constructor(readonly bluez: Bluez) {
+    const answer = (member: string, signature: string, handler: (...args: never[]) => unknown): void =>
+      bluez.answer(AGENT_PATH, `org.bluez.Agent1.${member}`, signature, handler);
+    answer('RequestAuthorization', '', (path: string) => this.#decide(path, {}));
+    answer('RequestConfirmation', '', (path: string, code: number) =>
+      this.#decide(path, { code: String(code).padStart(6, '0') }),
+    );
+    answer('RequestPinCode', 's', (path: string) => this.#decide(path, { pin: LEGACY_PIN }).then(() => LEGACY_PIN));
+    answer('Cancel', '', () => {
+      this.#asking?.abort();
+      return null;
+    });
+    // Pairing to send files gives no right to be this machine's keyboard or speaker.
+    answer('AuthorizeService', '', () => Promise.reject(rejected()));
+  }
+
+  watchDevices(): Promise<void> {
+    return this.bluez.watch(`member='PropertiesChanged',arg0='${DEVICE}'`, ({ path = '', body = [] }) => {
+      // It fails only if the device or bluetoothd has gone, and then there is nothing left to do.
+      const chore = this.#onChange(path, body[1] as Partial<DeviceProperties>).catch(() => undefined);
+      this.#chores.add(chore);
+      void chore.then(() => this.#chores.delete(chore));
+    });
+  }
+
+  finishChores(): Promise<unknown> {
+    return Promise.all(this.#chores);
+  }
+
+  async #decide(path: string, shown: Pick<PairingRequest, 'code' | 'pin'>): Promise<null> {
+    const { signal } = (this.#asking = new AbortController());
+    const adapter = invitingAdapter(path);
+    const device = adapter && (await deviceAt(this.bluez, path));
+    if (!adapter || !device) throw rejected();
+    const { peer, paired } = toDevice(device);
+    const request = { peer, ...shown, ...(paired && { again: true }) };
+    const verdict = await judge(adapter, request, signal);
+    if (verdict === 'accepted' && !paired) this.#accepted.set(path, request);
+    announce(adapter, { event: verdict, ...request });
+    if (verdict !== 'accepted') throw rejected();
+    return null;
+  }
+
+  async #onChange(path: string, { Bonded, Paired, Connected }: Partial<DeviceProperties>): Promise<void> {
+    const adapter = invitingAdapter(path);
+    const accepted = this.#accepted.get(path);
+    if (adapter && Bonded && !accepted) return this.#review(adapter, path);
+    if (!adapter || !accepted || !(Bonded || Paired || Connected === false)) return;
+    const device = await deviceAt(this.bluez, path);
+    // Where BlueZ has Bonded, only its change ends a pairing: coming after the report, it would look unasked.
+    if (!Bonded && device?.Bonded) return;
+    const hasKey = device?.Bonded ?? device?.Paired;
+    if ((!hasKey && Connected !== false) || !this.#accepted.delete(path)) return;
+    if (device && hasKey) await markPaired(this.bluez, device);
+    const { peer } = device ? toDevice(device) : accepted;
+    announce(adapter, { ...accepted, peer, event: hasKey ? 'paired' : 'failed' });
+  }
+
+  /** The kernel pairs with a device that has no screen and asks nobody. So the question comes afterwards. */
+  async #review(adapter: Adapter, path: string): Promise<void> {
+    unconfirmed.add(path);
+    try {
+      const device = await deviceAt(this.bluez, path);
+      if (!device) return;
+      const { peer } = toDevice(device);
+      const wasChosen = invitationsFor(adapter, peer.address).some(({ outward }) => outward);
+      const isWelcome = wasChosen || (await judge(adapter, { peer })) === 'accepted';
+      if (!isWelcome) await this.bluez.call(adapter.path, `${ADAPTER}.RemoveDevice`, 'o', path);
+      announce(adapter, { event: isWelcome ? 'paired' : 'rejected', peer });
+    } finally {
+      unconfirmed.delete(path);
+    }
+  }
+}
+
+const sharedAgent = new Shared(async (cleanup) => {
+  const bluez = await Bluez.open();
+  cleanup.add(() => bluez.close());
+  const agent = new Agent(bluez);
+  await agent.watchDevices();
+  const unpairable = await unpairableAdapters(bluez);
+  cleanup.add(async () => {
+    for (const adapter of unpairable) if (agent.used.has(adapter.name)) await adapter.set('Pairable', false);
+  });
+  cleanup.add(() => manageAgent(bluez, 'UnregisterAgent').then(() => forgetScreen(bluez, unpairable)));
+  cleanup.add(() => agent.finishChores());
+  return agent;
+});
+
+/** Puts an invitation in force until `cleanup` runs. Gives the agent's connection, on which to start a pairing. */
+export async function invite(invitation: Invitation, cleanup: Cleanup): Promise<Bluez> {
+  const { adapter, outward } = invitation;
+  const { bluez, used } = await sharedAgent.use(cleanup);
+  addInvitation(invitation);
+  cleanup.add(() => removeInvitation(invitation));
+  // Without a screen the kernel would pair unasked on every adapter, and BlueZ would refuse a device that pairs anew.
+  await manageAgent(bluez, 'RegisterAgent', 'DisplayYesNo').catch((error: unknown) => {
+    if (dbusNameOf(error) !== 'org.bluez.Error.AlreadyExists') throw error;
+  });
+  if (!outward) await manageAgent(bluez, 'RequestDefaultAgent');
+  // An adapter that is not pairable goes through the motions, and keeps no key.
+  used.add(adapter.name);
+  await adapter.onChange(({ Pairable }) => {
+    if (Pairable === false && !cleanup.started) adapter.set('Pairable', true).catch(() => undefined);
+  });
+  await adapter.set('Pairable', true);
+  return bluez;
+}
