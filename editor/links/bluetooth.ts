@@ -35,11 +35,11 @@ export function bluetooth(role: Role): LinkFields {
     server: [
       choice('allow', ['paired', 'list', 'anyone'], { icon: 'shield' }),
       allowed,
-      number('pairingWindow', between(0, 3600, 'number'), { icon: 'handshake-o' }),
       checkbox('discoverable', false),
     ],
     search: [number('scanTime', between(0, 60, 'number'), { icon: 'clock-o' })],
   }[role];
   const channel = number('channel', between(1, 30));
-  return { main, advanced: [...only(role !== 'search', channel), adapter] };
+  const pairingWindow = number('pairingWindow', between(0, 3600, 'number'));
+  return { main, advanced: [...only(role !== 'search', channel), adapter, ...only(role === 'server', pairingWindow)] };
 }

@@ -4,6 +4,7 @@ import { choice } from '../form/controls';
 import type { Field } from '../form/spec';
 import type { Texts } from '../support/texts';
 import { both, is, textOf } from '../support/values';
+import { transportTools } from '../tools/set-up';
 import { bluetooth } from './bluetooth';
 import { irda, serial, usb } from './cables';
 import type { LinkFields, Role } from './role';
@@ -19,7 +20,10 @@ export function linkFields(role: Role, choices: (keyof typeof TRANSPORTS | '')[]
       const isChosen = role === 'search' && name === 'bluetooth' ? is('transport', name, '') : is('transport', name);
       return fieldsFor(role)[part].map((field) => ({ ...field, when: both(isChosen, field.when) }));
     });
-  const transport = choice('transport', choices, { icon: 'exchange' });
+  const transport = choice('transport', choices, {
+    icon: 'exchange',
+    tool: role === 'search' ? undefined : transportTools(role),
+  });
   return { main: [transport, ...fieldsIn('main')], advanced: fieldsIn('advanced') };
 }
 

@@ -31,6 +31,7 @@ export class Panel {
   readonly #sign = element('span');
   readonly #body = element('div', { className: 'obex-panel-body' });
   #task?: AbortController;
+  #ticker?: number;
 
   constructor(private readonly form: Form) {
     const close = button(() => this.close(), icon('times'));
@@ -42,6 +43,8 @@ export class Panel {
   }
 
   show(sign: string, title: string, ...content: Child[]): void {
+    clearInterval(this.#ticker);
+    this.#title.ariaLive = null;
     fill(this.#sign, icon(sign));
     fill(this.#title, title);
     fill(this.#body, ...content);
@@ -53,8 +56,15 @@ export class Panel {
     this.show('circle-o-notch fa-spin', title, ...content);
   }
 
+  /** Keeps the heading up to date, as for a countdown, until something else is shown. */
+  keepTitle(title: () => string, everyMs: number): void {
+    // A screen reader would read out every second.
+    this.#title.ariaLive = 'off';
+    this.#ticker = window.setInterval(() => fill(this.#title, title()), everyMs);
+  }
+
   /** Shows why `task` failed, and with it whatever `advice` gives. */
-  run(title: string, task: (signal: AbortSignal) => Promise<void>, advice?: () => Child): void {
+  run(title: string, task: (signal: AbortSignal) => Promise<void>, advice?: (error: unknown) => Child): void {
     const { texts } = this.form;
     this.#task?.abort();
     const { signal } = (this.#task = new AbortController());
@@ -64,11 +74,12 @@ export class Panel {
       const { code, passwordWithheld } = (error instanceof AdminError && error.failure) || {};
       const heading = [texts.get('panel.failed'), code].filter(Boolean).join(': ');
       const withheld = passwordWithheld && note(texts.get('admin.passwordWithheld'));
-      this.show('exclamation-triangle', heading, problem(messageOf(error)), withheld, advice?.());
+      this.show('exclamation-triangle', heading, problem(messageOf(error)), withheld, advice?.(error));
     });
   }
 
   close(): void {
+    clearInterval(this.#ticker);
     this.#task?.abort();
     this.element.hidden = true;
   }
@@ -82,6 +93,11 @@ export class Panel {
       known = current();
     });
   }
+}
+
+/** The buttons at the foot of a panel. */
+export function actionBar(...children: Child[]): HTMLElement {
+  return element('div', { className: 'obex-actions' }, ...children);
 }
 
 export function toolButton(symbol: string, title: string, onClick: () => void): HTMLElement {

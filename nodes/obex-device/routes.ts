@@ -6,6 +6,7 @@ import { rootedPath } from '../shared/device/device-node';
 import type { Greeting, Listing, Routes } from '../shared/admin/contract';
 import { withEnvironment } from './deployed';
 import { addRoute, type Call, partOf } from '../shared/admin/route';
+import { addSetUpRoutes } from './set-up-routes';
 import { visit } from './visit';
 
 /** More would only slow the editor down. */
@@ -40,4 +41,5 @@ export function addDeviceRoutes(RED: NodeAPI): void {
   addRoute(RED, 'obex/search', 'flows.write', search);
   addRoute(RED, 'obex/test', 'flows.write', test);
   addRoute(RED, 'obex/list', 'flows.write', list);
+  addSetUpRoutes(RED);
 }

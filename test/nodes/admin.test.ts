@@ -10,7 +10,8 @@ import { freePort, waitForPort } from '../support/ports';
 import { until } from '../support/wait';
 
 const SECRET = 'correct-horse-battery';
-const DEVICE_ROUTES = ['obex/search', 'obex/test', 'obex/list'];
+const BLUETOOTH_ROUTES = ['adapter', 'pair', 'watch', 'confirm'].map((name) => `obex/bluetooth/${name}`);
+const DEVICE_ROUTES = ['obex/search', 'obex/test', 'obex/list', 'obex/check', ...BLUETOOTH_ROUTES];
 const PREVIEW = 'address-parser/preview';
 
 describe('the admin routes', () => {
@@ -73,7 +74,8 @@ describe('the admin routes', () => {
       ['home', 'other', 'locked', 'by-env'].map((id) => [id, { password: SECRET }]),
     );
     const settings = { adminAuth: ADMIN_AUTH, logging: { console: { level: 'trace', audit: true } } };
-    red = await startNodeRed({ flows, credentials, settings, env: { OTHER_PORT: String(ports.other), WORD: SECRET } });
+    const env = { OTHER_PORT: String(ports.other), WORD: SECRET, DBUS_SYSTEM_BUS_ADDRESS: `unix:path=${folder}/bus` };
+    red = await startNodeRed({ flows, credentials, settings, env });
     tokens = { owner: await logIn(red.url, 'owner'), reader: await logIn(red.url, 'reader') };
     for (const name of ['home', 'other', 'share']) await waitForPort(ports[name]);
   });
@@ -211,6 +213,36 @@ describe('the admin routes', () => {
     it('makes no folder that is missing', async () => {
       assert.equal((await list('/missing')).failure.code, 'OBEX_NOT_FOUND');
       assert.ok(!readdirSync(folder).includes('missing'));
+    });
+  });
+
+  describe('checking the set-up', () => {
+    const check = async (id, settings) => (await call('obex/check', { id, settings, serves: true })).findings;
+
+    it('tries the port, and tells who has it', async () => {
+      const [free, note] = await check('new', { port: ports.nobody });
+      assert.deepEqual([free.code, note.isNote], [undefined, true]);
+      assert.match(note.message, /set Host to 0\.0\.0\.0/);
+      const [own] = await check('share', { port: ports.share });
+      assert.deepEqual(own, { topic: 'port', message: `This node is listening on port ${ports.share}.` });
+      const [taken] = await check('new', { port: '${OTHER_PORT}' });
+      assert.equal(taken.code, 'OBEX_IN_USE');
+      assert.match(taken.message, /Another node in this Node-RED/);
+    });
+
+    it('does not take another program for the node itself', async () => {
+      const other = net.createServer().listen(0, '127.0.0.1');
+      await once(other, 'listening');
+      const [finding] = await check('share', { port: other.address().port }).finally(() => other.close());
+      assert.equal(finding.code, 'OBEX_IN_USE');
+    });
+
+    it('says that Bluetooth has no bus, and opens no pairing', async () => {
+      const findings = await check('new', { transport: 'bluetooth' });
+      assert.deepEqual([findings.at(-1).topic, findings.at(-1).code], ['bus', 'OBEX_BLUETOOTH_UNAVAILABLE']);
+      assert.match((await call('obex/bluetooth/pair', {})).failure.message, /system D-Bus/);
+      assert.equal((await call('obex/bluetooth/confirm', { session: 'x', accept: true })).failure.code, 'OBEX_CLOSED');
+      assert.equal((await call('obex/bluetooth/confirm', { accept: 'false' })).failure.code, 'OBEX_BAD_INPUT');
     });
   });
 

@@ -8,5 +8,6 @@ export default {
     discoverable: false,
   },
   'obex-discover': blank('transport adapter scanTime'),
+  'obex-bluetooth': { ...blank('action address duration adapterName adapter'), accept: 'confirmed' },
   'obex-presence': blank('adapter addresses interval'),
 };
