@@ -1,57 +1,75 @@
 import { listSetting, type Settings } from '../../lib/settings';
+import type { DiscoveredAdapter } from '../../lib/transports/irda/adapters/discovered';
 import type { DiscoveredDevice } from '../../lib/transports/transport';
 import type { Form, Tool } from '../form/spec';
-import { ask, placeOf } from '../support/admin';
+import { AdminError, ask, placeOf } from '../support/admin';
 import { note } from '../support/dom';
 import { textOf } from '../support/values';
-import { type Entry, entryList, Panel, toolButton } from './panel';
+import { entryList, Panel, toolButton } from './panel';
 
-const ICONS = { bluetooth: 'bluetooth-b', usb: 'usb', serial: 'plug', irda: 'wifi' };
+const ICONS = { bluetooth: 'bluetooth-b', usb: 'usb', serial: 'plug', irda: 'wifi', adapter: 'usb' };
 
-function detailOf({ texts }: Form, { address, name, services, paired }: DiscoveredDevice): string {
+type Kind = keyof typeof ICONS;
+
+/** Infrared lists its USB adapters when it is given no dongle to search through. */
+const NO_DONGLE = { transport: 'irda', path: '', usbId: '' };
+
+function detailOf({ texts }: Form, { address, name, services, paired }: DiscoveredDevice, isAway: boolean): string {
   const offered = services.map((service) => texts.find(`search.services.${service}`) ?? service).join(', ');
-  return [name && address, paired && texts.get('search.paired'), offered].filter(Boolean).join(' · ');
+  const state = [paired && texts.get('search.paired'), isAway && texts.get('search.away')];
+  return [name && address, ...state, offered].filter(Boolean).join(' · ');
 }
 
-/** Lists what `transport` can reach. `choose` turns the link fields of the one that is picked into properties. */
-function search(transport: keyof typeof ICONS, choose: (link: Settings, values: Settings) => Settings): Tool {
+async function find(form: Form, kind: Kind, signal: AbortSignal, more: Settings = {}): Promise<DiscoveredAdapter[]> {
+  const place = placeOf(form.node, form.values);
+  const settings = kind === 'adapter' ? NO_DONGLE : { ...place.settings, ...more, transport: kind };
+  try {
+    return (await ask(form, 'obex/search', { ...place, settings }, signal)).devices;
+  } catch (error) {
+    if (kind === 'adapter' && error instanceof AdminError && error.failure?.code === 'OBEX_BAD_SETTING') return [];
+    throw error;
+  }
+}
+
+/** Lists what there is of `kind`. `choose` turns the link fields of the one that is picked into properties. */
+function search(kind: Kind, choose: (link: Settings, values: Settings) => Settings): Tool {
   return (form, { buttons, below }) => {
     const { texts } = form;
     const panel = new Panel(form);
-    const entryOf = (device: DiscoveredDevice): Entry => ({
-      icon: ICONS[transport],
-      title: device.name ?? device.address,
-      detail: detailOf(form, device),
-      onPick() {
-        panel.close();
-        form.fillIn(choose(device.link, form.values));
-      },
-    });
-    const find = async (signal: AbortSignal, settings: Settings = {}): Promise<Entry[]> => {
-      const place = placeOf(form.node, form.values);
-      const request = { ...place, settings: { ...place.settings, ...settings, transport } };
-      return (await ask(form, 'obex/search', request, signal)).devices.map(entryOf);
+    const pick = ({ link }: DiscoveredDevice): void => {
+      panel.close();
+      form.fillIn(choose(link, form.values));
     };
+    const listOf = (devices: DiscoveredAdapter[], isScanned: boolean): HTMLElement =>
+      entryList(
+        devices.map((device) => ({
+          icon: ICONS[kind],
+          title: device.name ?? device.address,
+          detail: detailOf(form, device, isScanned && device.inRange === false),
+          onPick: device.problem ? undefined : () => pick(device),
+        })),
+      );
     const start = (): void =>
       panel.run(texts.get('search.busy'), async (signal) => {
         // A scan takes ten seconds and more, and the device that is wanted is usually a paired one.
-        if (transport === 'bluetooth') {
-          panel.showBusy(texts.get('search.busy'), entryList(await find(signal, { scanTime: 0 })));
+        if (kind === 'bluetooth') {
+          panel.showBusy(texts.get('search.busy'), listOf(await find(form, kind, signal, { scanTime: 0 }), false));
         }
-        const found = await find(signal);
-        if (found.length > 0)
-          panel.show('search', texts.get('search.found', { number: found.length }), entryList(found));
-        else panel.show('search', texts.get('search.none'), note(texts.get(`search.${transport}.none`)));
+        const found = await find(form, kind, signal);
+        const problems = found.map(({ problem }) => problem && note(problem));
+        if (found.length === 0) panel.show('search', texts.get('search.none'), note(texts.get(`search.${kind}.none`)));
+        else
+          panel.show('search', texts.get('search.found', { number: found.length }), listOf(found, true), ...problems);
       });
     panel.dependOn(['transport']);
-    buttons.append(toolButton('search', texts.get(`search.${transport}.title`), start));
+    buttons.append(toolButton('search', texts.get(`search.${kind}.title`), start));
     below.append(panel.element);
   };
 }
 
 /** Sets each of `names` from the device that is picked, and clears those that it does not have. */
-export function searchToSet(transport: keyof typeof ICONS, ...names: string[]): Tool {
-  return search(transport, (link) => Object.fromEntries(names.map((name) => [name, textOf(link[name])])));
+export function searchToSet(kind: Kind, ...names: string[]): Tool {
+  return search(kind, (link) => Object.fromEntries(names.map((name) => [name, textOf(link[name])])));
 }
 
 /** Adds the Bluetooth address that is picked to the list in `name`. */

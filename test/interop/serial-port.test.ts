@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { writeFileSync } from 'node:fs';
+import { realpathSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { openPort } from '../../lib/transports/serial/port/port';
 import { seededBytes } from '../support/files';
@@ -66,6 +66,26 @@ describe('a serial port on a pty', () => {
     await assert.rejects(open(cable.a), { code: 'OBEX_IN_USE' });
     await first.close();
     await once((await open(cable.a)).destroy(), 'close');
+    await open(cable.a);
+  });
+
+  it("leaves the holder's settings alone when it is refused, also to another program", async () => {
+    const flowControl = () => /-?crtscts/.exec(execFileSync('stty', ['-aF', cable.a], { encoding: 'utf8' }))[0];
+    const holder = await openPort({ path: cable.a, baud: 9600, rtscts: true });
+    await assert.rejects(open(realpathSync(cable.a)), { code: 'OBEX_IN_USE' });
+    assert.equal(flowControl(), 'crtscts');
+    await holder.close();
+
+    const program = spawn('flock', [cable.a, 'cat']);
+    try {
+      program.stdin.write('locked');
+      await once(program.stdout, 'data');
+      await assert.rejects(open(cable.a), { code: 'OBEX_IN_USE' });
+      assert.equal(flowControl(), 'crtscts');
+    } finally {
+      program.stdin.end();
+      await once(program, 'exit');
+    }
     await open(cable.a);
   });
 

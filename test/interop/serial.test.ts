@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { execFile, spawn } from 'node:child_process';
+import { execFile, execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
 import net from 'node:net';
@@ -95,11 +95,17 @@ describe('the nodes on a serial cable', () => {
   });
 
   describe('as a client of a scripted modem in front of OpenOBEX', () => {
-    async function plugIn(script) {
+    /** The phone misses what arrives while `understands` gives false. */
+    async function plugIn(script, understands = () => true) {
       const server = await openobexServer(folder);
       const socket = net.connect(server.port, '127.0.0.1');
       cleanUps.push(server.stop, () => socket.destroy());
-      return scriptedModem(await open(cable.b), script, async (packet) => {
+      const port = await open(cable.b);
+      const line = {
+        write: (bytes) => port.write(bytes),
+        on: (event, listener) => port.on(event, (bytes) => (event !== 'data' || understands()) && listener(bytes)),
+      };
+      return scriptedModem(line, script, async (packet) => {
         socket.write(packet);
         let reply = Buffer.alloc(0);
         while (reply.length < 3 || reply.length < reply.readUInt16BE(1)) {
@@ -125,6 +131,28 @@ describe('the nodes on a serial cable', () => {
         await until(() => modem.mode === 'at', 'AT mode');
       });
     }
+
+    for (const [settings, target] of [
+      [{ service: 'file-transfer' }, '6b01cb31410611d49a770050da3f471f'],
+      [{ target: 'OWN' }, Buffer.from('OWN').toString('hex')],
+    ]) {
+      it(`connect to a Gigaset with the Target ${target}, given ${JSON.stringify(settings)}`, async () => {
+        const answers = { ...PHONES.siemens.answers, 'AT+CGMI': 'Gigaset\r\n\r\nOK' };
+        const modem = await plugIn({ ...PHONES.siemens, answers });
+        await putAndGet(await startClient({ handshake: 'auto', ...settings }), 100);
+        assert.match(
+          modem.packets.find(([opcode]) => opcode === 0x80).toString('hex', 7),
+          new RegExp(`^46....${target}`),
+        );
+      });
+    }
+
+    it('find a phone at 19200 when no speed is set', async () => {
+      const speed = () => execFileSync('stty', ['-F', cable.a, 'speed'], { encoding: 'utf8' }).trim();
+      const modem = await plugIn(PHONES.ericsson, () => speed() === '19200');
+      await putAndGet(await startClient({ handshake: 'auto' }), 10_000);
+      assert.ok(modem.packets.every(({ length }) => length <= 2 * 1920));
+    });
 
     it('free the port when the phone refuses', async () => {
       await plugIn(PHONES.ericsson);

@@ -3,17 +3,22 @@ import { ObexError } from '../../errors';
 
 const AIM = 'Point the two infrared ports at each other, less than a metre apart and with nothing between them.';
 
+export function noDongle(): ObexError {
+  const wayOut = 'Fill in Port for a serial dongle, such as /dev/ttyUSB0, or USB adapter for one that has no port.';
+  return new ObexError('OBEX_BAD_SETTING', `No infrared dongle is chosen. ${wayOut}`);
+}
+
 export function nobodyInReach(wanted: string | undefined, others: string[]): ObexError {
   const who = wanted === undefined ? 'No infrared device' : `No infrared device called "${wanted}"`;
   const wayOut =
     others.length > 0
-      ? `Set "peerName" to one that did: ${others.join(', ')}.`
-      : `Switch on its infrared, and check the "dongle" setting. ${AIM}`;
+      ? `Set Peer to one that did: ${others.join(', ')}.`
+      : `Switch on its infrared, and with a serial dongle check that Dongle is right. ${AIM}`;
   return new ObexError('OBEX_NO_DEVICE', `${who} answered. ${wayOut}`);
 }
 
 export function severalInReach(names: string[]): ObexError {
-  const message = `Several infrared devices answered: ${names.join(', ')}. Set "peerName" to a name or address.`;
+  const message = `Several infrared devices answered: ${names.join(', ')}. Set Peer to the name or address of one.`;
   return new ObexError('OBEX_BAD_SETTING', message);
 }
 
@@ -37,12 +42,13 @@ export function turnedDown(): ObexError {
 }
 
 export function noService(classes: readonly string[]): ObexError {
-  const wayOut = 'Put it in receive mode, or set "iasClass" to the class name in its manual.';
+  const wayOut = 'Put it in receive mode, or set IAS class to the class name in its manual.';
   return new ObexError('OBEX_NO_SERVICE', `The infrared device has no service ${classes.join(' or ')}. ${wayOut}`);
 }
 
 export function silentAfterSetup(baud: number): ObexError {
-  const wayOut = baud > 9600 ? 'The dongle may not have changed speed: check "dongle", or set "baud" to 9600.' : AIM;
+  const wayOut =
+    baud > 9600 ? 'The dongle may not have changed speed: check Dongle, or set Highest speed to 9600.' : AIM;
   return new ObexError('OBEX_LINK_LOST', `The infrared device connected, then was silent at ${baud} baud. ${wayOut}`);
 }
 
@@ -56,9 +62,12 @@ export function hungUp(): ObexError {
 }
 
 export function brokeProtocol(how: string): ObexError {
-  return new ObexError('OBEX_PROTOCOL', `The infrared device ${how}. Try again, with a lower "baud" if it recurs.`);
+  return new ObexError(
+    'OBEX_PROTOCOL',
+    `The infrared device ${how}. Try again, with a lower Highest speed if it recurs.`,
+  );
 }
 
 export function tooManyChannels(): ObexError {
-  return new ObexError('OBEX_BUSY', 'Too many links to this infrared device are open. Share one obex-device.');
+  return new ObexError('OBEX_BUSY', 'Too many links to this infrared device are open. Let the nodes share one Device.');
 }

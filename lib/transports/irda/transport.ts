@@ -1,7 +1,17 @@
-import type { Transport } from '../transport';
+import type { DiscoveredDevice, Transport } from '../transport';
+import { listAdapters } from './adapters';
+import { noDongle } from './failures';
 import { dial, survey } from './station/procedures';
 import { irdaOptions } from './options';
-import { type Environment, Leases } from './station/leases';
+import { Leases } from './station/leases';
+import type { Environment } from './station/places';
+
+/** With no dongle to search through, a search lists the USB adapters that could be chosen. */
+async function adaptersToChooseFrom({ usbDevices }: Environment): Promise<DiscoveredDevice[]> {
+  const adapters = listAdapters(await usbDevices());
+  if (adapters.length === 0) throw noDongle();
+  return adapters;
+}
 
 export function irdaTransport(environment: Environment): Required<Transport> {
   const leases = new Leases(environment);
@@ -29,7 +39,7 @@ export function irdaTransport(environment: Environment): Required<Transport> {
           onDown,
         });
         return {
-          description: options.path,
+          description: options.path ?? lease.station.place.description,
           async close() {
             remove();
             await lease.release();
@@ -44,6 +54,7 @@ export function irdaTransport(environment: Environment): Required<Transport> {
     async discover(settings, { signal }) {
       const options = irdaOptions(settings);
       signal.throwIfAborted();
+      if (options.path === undefined && !options.adapter) return adaptersToChooseFrom(environment);
       const { station, release } = await leases.take(options);
       try {
         return await station.inTurn(options, signal, () => survey(station, options, signal));

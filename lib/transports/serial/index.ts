@@ -4,7 +4,7 @@ import { PhoneModes } from './handshake/phone-modes';
 import { borrowPort } from './link';
 import { listenOn } from './listener';
 import { openPort, type Port } from './port/port';
-import { handshakeSetting, type LineSettings, lineSettings } from './settings';
+import { handshakeSetting, handshakeSpeeds, type LineSettings, lineSettings } from './settings';
 
 export const serial: Transport = {
   async connect(settings, { signal }) {
@@ -12,8 +12,7 @@ export const serial: Transport = {
     const handshake = handshakeSetting(settings);
     signal.throwIfAborted();
     const port = await openLine(line);
-    const phone =
-      handshake === 'none' ? undefined : new PhoneModes(port, handshake, `${line.path} at ${line.baud} baud`);
+    const phone = handshake === 'none' ? undefined : new PhoneModes(port, handshake, handshakeSpeeds(settings));
     const release = async (): Promise<void> => {
       await phone?.leaveObex();
       await port.close();
@@ -25,7 +24,8 @@ export const serial: Transport = {
       await release();
       throw error;
     }
-    return borrowPort(port, line, release);
+    const link = borrowPort(port, { ...line, baud: phone?.baud ?? line.baud }, release);
+    return { ...link, ...(phone?.target && { target: phone.target }) };
   },
 
   async listen(settings, options) {

@@ -3,6 +3,7 @@ import { badSetting, type Settings, textSetting } from '../../settings';
 import type { ObexInterface } from './descriptors';
 import { addressOf, type Device } from './devices';
 import { openFailure } from './errors';
+import { parseUsbId } from './usb-id';
 
 /** What the user asked for. Whatever is left out matches anything. */
 export interface Wanted {
@@ -23,9 +24,9 @@ export function wantedBy(settings: Settings): Wanted {
 function usbIdSetting(settings: Settings): string | undefined {
   const text = textSetting(settings, 'usbId');
   if (text === undefined) return undefined;
-  const halves = /^(?:0x)?([\da-f]{1,4})\s*:\s*(?:0x)?([\da-f]{1,4})$/.exec(text.toLowerCase())?.slice(1);
-  if (!halves) throw badSetting('usbId', text, 'a vendor and a product in hex as lsusb shows them, such as 0421:0445');
-  return halves.map((half) => half.padStart(4, '0')).join(':');
+  const usbId = parseUsbId(text);
+  if (!usbId) throw badSetting('usbId', text, 'a vendor and a product in hex as lsusb shows them, such as 0421:0445');
+  return usbId;
 }
 
 /** Picks the one OBEX device that matches, from those with the wanted ID. It never guesses between two. */
@@ -34,7 +35,7 @@ export function chooseDevice(devices: Device[], { usbId, serialNumber }: Wanted)
   const usable = matching.filter(({ interfaces }) => interfaces.length > 0);
   if (usable.length > 1) {
     const message = `Several USB OBEX devices match (${usable.map(addressOf).join(', ')}).`;
-    throw new ObexError('OBEX_BAD_SETTING', `${message} Set "usbId" and "serialNumber" to choose one.`);
+    throw new ObexError('OBEX_BAD_SETTING', `${message} Fill in USB ID and Serial number to choose one.`);
   }
   if (usable[0]) return usable[0];
 
@@ -45,13 +46,13 @@ export function chooseDevice(devices: Device[], { usbId, serialNumber }: Wanted)
     throw new ObexError(
       'OBEX_NO_SERVICE',
       `The USB device ${addressOf(matching[0])} has no OBEX interface. On a phone, choose the USB mode for a PC ` +
-        'suite or modem. If it shows up as a serial port, use the serial transport.',
+        'suite or modem. If it shows up as a serial port, set Transport to serial.',
     );
   }
   const which = criteria.length > 0 ? `USB device with ${criteria.join(' and ')}` : 'USB OBEX device';
   throw new ObexError(
     'OBEX_NO_DEVICE',
-    `No ${which} is plugged in. Check the cable; obex-discover lists what is there.`,
+    `No ${which} is plugged in. Check the cable. The search button beside USB ID lists what is there.`,
   );
 }
 
@@ -67,7 +68,7 @@ export function chooseInterface(device: Device, { usbInterface }: Wanted): ObexI
   const offered = interfaces.map(({ control, name }) => (name ? `${control} (${name})` : control)).join(', ');
   throw new ObexError(
     'OBEX_NO_SERVICE',
-    `The USB device ${addressOf(device)} has no OBEX interface "${usbInterface ?? ''}". Set "usbInterface" to one of: ${offered}.`,
+    `The USB device ${addressOf(device)} has no OBEX interface "${usbInterface ?? ''}". Set Interface to one of: ${offered}.`,
   );
 }
 

@@ -7,7 +7,11 @@ export interface InterfaceSetting {
   subclassCode: number;
   bulkIn?: Endpoint;
   bulkOut?: Endpoint;
+  interruptIn?: Endpoint;
+  interruptOut?: Endpoint;
   name?: string;
+  /** Which of the device's strings is its name. */
+  nameIndex?: number;
   /** The data interface that its CDC union descriptor names. */
   partner?: number;
   isDefaultServer?: boolean;
@@ -36,7 +40,7 @@ const TYPE = { configuration: 0x02, interface: 0x04, endpoint: 0x05, cdc: 0x24 }
 const CDC_SUBTYPE = { union: 0x06, obexService: 0x19 };
 const CLASS = { cdc: 0x02, cdcData: 0x0a };
 const OBEX_SUBCLASS = 0x0b;
-const BULK = 2;
+const ENDPOINT_KINDS = [undefined, undefined, 'bulk', 'interrupt'] as const;
 const DEFAULT_SERVER_UUID = '02aeb320f64911da974d0800200c9a66';
 
 /** Reads a run of USB descriptors (USB 2.0, 9.5), as far as they are well formed. */
@@ -52,10 +56,12 @@ export function parseDescriptors(bytes: Buffer): InterfaceSetting[] {
       current = undefined;
     } else if (is(TYPE.interface, 9)) {
       current = { configuration, number: byte(2), alternate: byte(3), classCode: byte(5), subclassCode: byte(6) };
+      current.nameIndex = byte(8);
       settings.push(current);
-    } else if (current && is(TYPE.endpoint, 7) && (byte(3) & 3) === BULK) {
+    } else if (current && is(TYPE.endpoint, 7)) {
+      const kind = ENDPOINT_KINDS[byte(3) & 3];
       const endpoint = { number: byte(2) & 0x0f, packetSize: descriptor.readUInt16LE(4) & 0x7ff };
-      current[byte(2) & 0x80 ? 'bulkIn' : 'bulkOut'] ??= endpoint;
+      if (kind) current[`${kind}${byte(2) & 0x80 ? 'In' : 'Out'}`] ??= endpoint;
     } else if (current && is(TYPE.cdc, 5) && byte(2) === CDC_SUBTYPE.union) {
       current.partner = byte(4);
     } else if (current && is(TYPE.cdc, 20) && byte(2) === CDC_SUBTYPE.obexService) {

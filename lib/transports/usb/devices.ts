@@ -2,6 +2,7 @@
 import { readFile } from 'node:fs/promises';
 import { messageOf, ObexError } from '../../errors';
 import { optionalPackage } from '../../lazy';
+import { describeByAsking } from './asking';
 import { type InterfaceSetting, type ObexInterface, obexInterfaces, parseDescriptors } from './descriptors';
 import { attribute } from '../sysfs';
 
@@ -11,15 +12,16 @@ const HUB_CLASS = 0x09;
 
 export type Handle = Awaited<ReturnType<(typeof import('usb'))['usb']['getDevices']>>[number];
 
-interface Description {
+export interface Description {
   name?: string;
   serialNumber?: string;
   activeConfiguration: number;
-  interfaces: ObexInterface[];
+  settings: InterfaceSetting[];
 }
 
 export interface Device extends Description {
   handle: Handle;
+  interfaces: ObexInterface[];
   /** Vendor and product, as lsusb shows them: `0421:0445`. */
   usbId: string;
   /** Why its descriptors could not be read, if so. It then has no `interfaces`. */
@@ -34,9 +36,11 @@ export async function listDevices(usbId?: string): Promise<Device[]> {
     const known = { handle, usbId: [handle.vendorId, handle.productId].map(hex).join(':') };
     if (handle.deviceClass === HUB_CLASS || (usbId !== undefined && usbId !== known.usbId)) continue;
     try {
-      devices.push({ ...known, ...(await describe(handle)) });
+      const described = await describe(handle);
+      const interfaces = obexInterfaces(described.settings, described.activeConfiguration);
+      devices.push({ ...known, ...described, interfaces });
     } catch (failure) {
-      devices.push({ ...known, activeConfiguration: 0, interfaces: [], failure });
+      devices.push({ ...known, activeConfiguration: 0, settings: [], interfaces: [], failure });
     }
   }
   return devices;
@@ -45,6 +49,15 @@ export async function listDevices(usbId?: string): Promise<Device[]> {
 /** Tells one device from another of its kind, where it can: `0421:0445/0123456789`. */
 export function addressOf({ usbId, serialNumber }: Pick<Device, 'usbId' | 'serialNumber'>): string {
   return serialNumber ? `${usbId}/${serialNumber}` : usbId;
+}
+
+/** Where it is plugged in, as the bus and each port on the way: `1-1.4`. */
+export function socketOf({ bus, ports }: Handle): string {
+  return `${bus.replace(/^0+(?=\d+$)/, '')}-${ports.join('.')}`;
+}
+
+export function sysfsFolder(handle: Handle): string {
+  return `/sys/bus/usb/devices/${socketOf(handle)}`;
 }
 
 async function listHandles(): Promise<Handle[]> {
@@ -60,45 +73,15 @@ async function listHandles(): Promise<Handle[]> {
 }
 
 /** Needs no permission, and does not disturb the device. */
-async function describeFromSysfs({ bus, ports }: Handle): Promise<Description> {
-  const folder = `/sys/bus/usb/devices/${Number(bus)}-${ports.join('.')}`;
+async function describeFromSysfs(handle: Handle): Promise<Description> {
+  const folder = sysfsFolder(handle);
   const activeConfiguration = Number((await attribute(folder, 'bConfigurationValue')) ?? 0);
-  const interfaces = obexInterfaces(parseDescriptors(await readFile(`${folder}/descriptors`)), activeConfiguration);
-  for (const found of interfaces) {
-    found.name = await attribute(`${folder}:${found.configuration}.${found.control}`, 'interface');
+  const settings = parseDescriptors(await readFile(`${folder}/descriptors`));
+  for (const setting of settings.filter(({ nameIndex }) => nameIndex)) {
+    setting.name = await attribute(`${folder}:${setting.configuration}.${setting.number}`, 'interface');
   }
   const [name, serialNumber] = [await attribute(folder, 'product'), await attribute(folder, 'serial')];
-  return { name, serialNumber, activeConfiguration, interfaces };
-}
-
-/** Opens the device. The package leaves out CDC's own descriptors, so each data interface is taken to follow its control. */
-export function describeByAsking(handle: Handle): Description {
-  const settings = handle.configurations.flatMap(({ configurationValue, interfaces }) =>
-    interfaces.flatMap(({ interfaceNumber, alternates }) =>
-      alternates.map((alternate) => toSetting(configurationValue, interfaceNumber, alternate)),
-    ),
-  );
-  const activeConfiguration = handle.configuration.configurationValue;
-  const interfaces = obexInterfaces(settings, activeConfiguration);
-  const [name, serialNumber] = [handle.productName ?? undefined, handle.serialNumber ?? undefined];
-  return { name, serialNumber, activeConfiguration, interfaces };
-}
-
-function toSetting(configuration: number, number: number, alternate: USBAlternateInterface): InterfaceSetting {
-  const [bulkIn, bulkOut] = ['in', 'out'].map((wanted) => {
-    const found = alternate.endpoints.find(({ type, direction }) => type === 'bulk' && direction === wanted);
-    return found && { number: found.endpointNumber, packetSize: found.packetSize };
-  });
-  return {
-    configuration,
-    number,
-    alternate: alternate.alternateSetting,
-    classCode: alternate.interfaceClass,
-    subclassCode: alternate.interfaceSubclass,
-    name: alternate.interfaceName ?? undefined,
-    bulkIn,
-    bulkOut,
-  };
+  return { name, serialNumber, activeConfiguration, settings };
 }
 
 function hex(id: number): string {

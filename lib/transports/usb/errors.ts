@@ -12,7 +12,7 @@ export function openFailure(device: Identity, cause: unknown, platform = process
     return new ObexError('OBEX_PERMISSION', `This user may not open the ${subject}. ${wayOut}`, { cause });
   }
   if (/busy|exclusive access/i.test(reason)) {
-    const message = `The ${subject} is in use. Stop the other node, program or driver that holds its interfaces.`;
+    const message = `The ${subject} is in use. Stop the other node or program that uses it, and eject any disk that it shows.`;
     return new ObexError('OBEX_IN_USE', message, { cause });
   }
   if (/disconnected|device not found/i.test(reason)) {

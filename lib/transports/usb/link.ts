@@ -1,6 +1,7 @@
 import { finished } from 'node:stream/promises';
 import type { Link } from '../../link';
 import { settlesWithin } from '../../deadline';
+import { switchConfiguration } from './configuration';
 import type { ObexInterface } from './descriptors';
 import { addressOf, type Device, type Handle } from './devices';
 import { openFailure } from './errors';
@@ -28,7 +29,7 @@ export async function openInterface(
   const { handle, name } = device;
   try {
     await handle.open();
-    if (obex.configuration !== device.activeConfiguration) await handle.selectConfiguration(obex.configuration);
+    if (obex.configuration !== device.activeConfiguration) await switchConfiguration(device, obex.configuration);
     await handle.claimInterface(obex.control);
     await handle.claimInterface(obex.data);
     await handle.selectAlternateInterface(obex.data, obex.activeSetting);

@@ -1,4 +1,5 @@
 import { Duplex } from 'node:stream';
+import { bytesOf } from './bytes';
 import type { ObexInterface } from './descriptors';
 import { isTimeout, linkLost } from './errors';
 
@@ -77,8 +78,8 @@ export class BulkPipes extends Duplex {
       const timeout = isIdle ? this.timeouts.idleMs : this.timeouts.transferMs;
       const started = performance.now();
       try {
-        const { data } = await this.device.transferIn(number, usbPackets * packetSize, timeout);
-        if (data?.byteLength) return this.#count(Buffer.from(data.buffer, data.byteOffset, data.byteLength));
+        const bytes = bytesOf(await this.device.transferIn(number, usbPackets * packetSize, timeout));
+        if (bytes.length > 0) return this.#count(bytes);
       } catch (error) {
         // A read that the system took away is reported as a timeout is, but early.
         if (!isIdle || !isTimeout(error) || performance.now() - started < timeout / 2) throw error;

@@ -24,7 +24,7 @@ export class Directory<Service extends { classes: readonly string[] }> {
     const selector = selectors.find((candidate) => !this.#services.has(candidate));
     if (taken !== undefined || selector === undefined) {
       const what = taken === undefined ? 'all the services that it can' : `the class "${taken}"`;
-      const wayOut = 'Remove one obex-server-in, or give it another "iasClass" or port.';
+      const wayOut = 'Remove one of the two receiving nodes, or give it another IAS class or dongle.';
       throw new ObexError('OBEX_IN_USE', `This infrared port already serves ${what}. ${wayOut}`);
     }
     this.#services.set(selector, service);

@@ -3,7 +3,15 @@ import { mediumBusy, noAnswer, turnedDown } from '../failures';
 import { CONTENTION, type Medium } from '../line/medium';
 import type { LapConnection } from './connection';
 import { Discovery, type Sighting } from './discovery';
-import { BROADCAST, decodeAddressed, decodeFrame, decodeXid, encodeAddressed, encodeFrame } from './frame';
+import {
+  BROADCAST,
+  decodeAddressed,
+  decodeFrame,
+  decodeXid,
+  encodeAddressed,
+  encodeFrame,
+  EVERY_DEVICE,
+} from './frame';
 import type { Addressed } from './frame';
 import { decodeOffer, encodeOffer, negotiate, offerOf, type Preferences } from './parameters';
 import { Primary } from './primary';
@@ -18,6 +26,8 @@ const ROUNDS_OF_CALLS = 4;
 const CALLS_PER_ROUND = 3;
 const CALL_ANSWER_MS = 500;
 const HANG_UP_MS = 100;
+/** The data that a turn holds at 9600. A longer test is answered without its data. */
+const LONGEST_TEST = 376;
 
 export interface LapOwner {
   /** A whole number from 0 to `limit` - 1. */
@@ -139,10 +149,21 @@ export class Lap {
     } else if (frame.connection === BROADCAST && type === 'XID') {
       const xid = this.#call ? undefined : decodeXid(info);
       if (xid) this.#discovery.receive(xid, command);
+    } else if (frame.connection === BROADCAST && type === 'TEST') {
+      if (command && frame.final && !this.#call && !this.#discovery.searching) this.#tested(decodeAddressed(info));
     } else if (frame.connection === this.#call?.address && !command) {
       if (type === 'DM') this.#call.answer('refused');
       if (type === 'UA') this.#accepted(this.#call, decodeAddressed(info));
     }
+  }
+
+  /** Sends a TEST frame's data back, which is how tools such as irdaping check the beam. */
+  #tested(test?: Addressed): void {
+    const { address } = this.#discovery;
+    if (!test || (test.destination !== address && test.destination !== EVERY_DEVICE)) return;
+    const rest = test.rest.length <= LONGEST_TEST ? test.rest : Buffer.alloc(0);
+    const info = encodeAddressed({ source: address, destination: test.source, rest });
+    this.medium.send([encodeFrame({ type: 'TEST', connection: BROADCAST, command: false, final: true, info })]);
   }
 
   #accepted({ peer, address, preferences }: Call, answer?: Addressed): void {

@@ -1,4 +1,5 @@
 // Negotiation of a connection's parameters (IrLAP 1.1, 6.6).
+import type { Limits } from '../line/dongles';
 
 /** Each parameter is a mask in which bit n stands for `values[n]`, and the highest set bit wins. */
 const PARAMETERS = {
@@ -23,9 +24,8 @@ const TURN_CAPACITY: Record<number, number> = { 9600: 400, 19200: 800, 38400: 16
 /** Flags, address, control and check sequence. */
 export const FRAME_OVERHEAD = 6;
 
-/** What the user allows. */
-export interface Preferences {
-  speeds: readonly number[];
+/** What the user and the dongle allow. */
+export interface Preferences extends Limits {
   /** The most frames to send in one turn, whatever the peer says that it can take. */
   window: number;
   /** The shortest pause before sending, in ms, whatever the peer says that it needs. */
@@ -44,12 +44,14 @@ export interface Terms {
 }
 
 /**
- * We take any frame size and window. Since the dongle's recovery time is unknown, we ask for the longest pause.
+ * We take any frame size and window that the dongle can. Since the dongle's recovery time is unknown, we ask for the longest pause.
  * Given the offer of a primary, the result is the answer to it: the two shared parameters hold only what both can do.
  */
-export function offerOf({ speeds }: Preferences, theirs?: Offer): Offer {
+export function offerOf({ speeds, turnSize }: Preferences, theirs?: Offer): Offer {
   const baud = speeds.reduce((mask, speed) => mask | (1 << PARAMETERS.baud.values.indexOf(speed)), 0);
-  const ours = { baud, longestTurn: 1, dataSize: 0x3f, window: 0x7f, extraBofs: 0xff, turnaround: 1, lossSeconds: 7 };
+  const sizes = PARAMETERS.dataSize.values.filter((size) => size <= (turnSize ?? size));
+  const [dataSize, window] = [(1 << sizes.length) - 1, turnSize ? 0x01 : 0x7f];
+  const ours = { baud, longestTurn: 1, dataSize, window, extraBofs: 0xff, turnaround: 1, lossSeconds: 7 };
   if (!theirs) return ours;
   return {
     ...ours,
@@ -88,10 +90,12 @@ export function negotiate(preferences: Preferences, theirs: Offer): Terms {
 
   let dataSize = valueOf(theirs, 'dataSize');
   while (framesThatFit(dataSize) === 0) dataSize /= 2;
+  const { sendSize = dataSize, turnSize } = preferences;
+  dataSize = Math.min(dataSize, sendSize, turnSize ?? dataSize);
   return {
     baud,
     dataSize,
-    window: Math.min(preferences.window, valueOf(theirs, 'window'), framesThatFit(dataSize)),
+    window: Math.min(turnSize ? 1 : preferences.window, valueOf(theirs, 'window'), framesThatFit(dataSize)),
     extraBofs,
     turnaround: Math.max(preferences.turnaround, valueOf(theirs, 'turnaround')),
     lossTime: valueOf(shared, 'lossSeconds') * 1000,

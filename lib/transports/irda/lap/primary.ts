@@ -63,7 +63,9 @@ export class Primary extends LapConnection {
 
   /** Either the poll or the answer was lost. An empty poll finds out which, at little cost. */
   #answerOverdue(grace: number): void {
-    if (grace <= 0 || !this.medium.receiving) this.#poll([]);
+    const mayBeArriving = this.medium.receiving || (this.medium.holdsFrames && this.state === 'open');
+    if (this.medium.sending) this.turnTimer.start(ANSWER_MS, () => this.#answerOverdue(grace));
+    else if (grace <= 0 || !mayBeArriving) this.#poll([]);
     else this.turnTimer.start(OVERRUN_STEP_MS, () => this.#answerOverdue(grace - OVERRUN_STEP_MS));
   }
 }

@@ -1,5 +1,5 @@
 import { brokeProtocol } from '../failures';
-import { LapConnection } from './connection';
+import { LapConnection, type TurnFrame } from './connection';
 import type { Frame } from './frame';
 
 /** The station that accepted the connection. It speaks only when polled (IrLAP 6.12.4). */
@@ -10,13 +10,20 @@ export class Secondary extends LapConnection {
     // Nothing can be done before the next poll.
   }
 
-  protected handle({ type, final }: Frame): void {
+  protected handle({ type, final, info }: Frame): void {
     if (type === 'SNRM') this.disconnect(brokeProtocol('reset the link, which can lose data'));
     if (!final) return;
     if (type === 'DISC') this.disconnect();
     this.turnTimer.start(this.terms.turnaround, () => {
-      this.sendTurn(type === 'DISC' ? [{ type: 'UA' }] : this.framesToSend());
+      this.sendTurn(this.#answerTo(type, info));
       if (type === 'DISC') this.end();
     });
+  }
+
+  #answerTo(type: Frame['type'], info?: Buffer): TurnFrame[] {
+    if (type === 'DISC') return [{ type: 'UA' }];
+    // Test data that does not fit is left out of the answer.
+    if (type === 'TEST') return [{ type, info: info && info.length <= this.terms.dataSize ? info : undefined }];
+    return this.framesToSend();
   }
 }

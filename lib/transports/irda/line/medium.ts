@@ -1,16 +1,20 @@
 import { type ObexError, toObexError } from '../../../errors';
-import type { ModemLines } from '../../serial/port/port';
+import type { ModemLines } from '../../serial/port/modem-lines';
 import { type Clock, sleep, within } from '../clock';
-import type { Dongle } from './dongles';
+import type { Dongle, Limits, Step } from './dongles';
 import { Unwrapper, wrap } from './sir';
 
-/** What the stack needs of a serial port. */
+/** What the stack needs of a serial port or a USB adapter. */
 export interface Line {
+  /** Whether writes are still being handed over, on a line that may take them more slowly than its speed. */
+  readonly sending?: boolean;
+  /** False where it is stuck at 9600. */
+  readonly changesSpeed?: boolean;
   on(event: 'data', listener: (bytes: Buffer) => void): unknown;
   on(event: 'error', listener: (error: Error) => void): unknown;
   write(bytes: Buffer): unknown;
   setBaud(baud: number): Promise<void>;
-  setLines(lines: ModemLines): Promise<void>;
+  setLines?(lines: ModemLines): Promise<void>;
   close(): Promise<void>;
 }
 
@@ -23,7 +27,6 @@ const MEDIA_SENSE_MS = 560;
 const FRAME_GAP_MS = 40;
 /** USB adapters also report bytes as sent while they still hold them. */
 const SEND_LATENCY_MS = 10;
-const POWER_UP_MS = 50;
 const PULSE_MS = 1;
 const CLOSE_MS = 1000;
 
@@ -57,9 +60,24 @@ export class Medium {
     line.on('error', (error) => this.#fail(error));
   }
 
+  get limits(): Limits {
+    const { speeds, sendSize, turnSize } = this.dongle;
+    return { speeds: this.line.changesSpeed === false ? [CONTENTION.baud] : speeds, sendSize, turnSize };
+  }
+
+  /** Whether the line is behind with what was sent. */
+  get sending(): boolean {
+    return this.line.sending ?? false;
+  }
+
   /** Whether a frame seems to be arriving at this moment. */
   get receiving(): boolean {
     return this.clock.now() - this.#heardAt < FRAME_GAP_MS;
+  }
+
+  /** Whether a long frame could be arriving unnoticed. */
+  get holdsFrames(): boolean {
+    return this.dongle.holdsFrames ?? false;
   }
 
   /** How many more ms of silence a station must hear before it starts a discovery or a connection. */
@@ -74,10 +92,8 @@ export class Medium {
 
   /** Most dongles draw their power from DTR and RTS. A plain one may also be on a port that has neither. */
   async powerUp(): Promise<void> {
-    await this.line.setLines({ dtr: true, rts: true }).catch(() => undefined);
-    if (!this.dongle.select) return;
-    await sleep(this.clock, POWER_UP_MS);
-    await this.#selectSpeed(this.#baud);
+    if (this.dongle.reset) await this.#perform(this.dongle.reset, this.#baud);
+    else await this.line.setLines?.({ dtr: true, rts: true }).catch(() => undefined);
   }
 
   /** Sends the frames of one turn. Returns how many ms they take. */
@@ -95,11 +111,13 @@ export class Medium {
   /** Changes speed once what was sent has left. Frames sent from now on wait for the change. */
   setSpeed(baud: number): void {
     if (baud === this.#baud) return;
+    const before = this.#baud;
     this.#baud = baud;
     this.#enqueue(async () => {
       await sleep(this.clock, this.#sentAt - this.clock.now());
+      await this.#perform(this.dongle.command?.(baud), before);
       await this.line.setBaud(baud);
-      await this.#selectSpeed(baud);
+      await this.#perform(this.dongle.select?.(baud), baud);
     });
   }
 
@@ -122,10 +140,12 @@ export class Medium {
     for (const frame of this.#unwrapper.push(bytes)) this.onFrame?.(frame);
   }
 
-  async #selectSpeed(baud: number): Promise<void> {
-    for (const lines of this.dongle.select?.(baud) ?? []) {
-      await this.line.setLines(lines);
-      await sleep(this.clock, PULSE_MS);
+  /** `baud` is the speed that the port is at. */
+  async #perform(steps: readonly Step[] = [], baud: number): Promise<void> {
+    for (const { lines, bytes, waitMs = PULSE_MS } of steps) {
+      if (lines) await this.line.setLines?.(lines);
+      if (bytes) this.line.write(Buffer.from(bytes));
+      await sleep(this.clock, waitMs + (bytes ? airtime(bytes.length, baud) + SEND_LATENCY_MS : 0));
     }
   }
 

@@ -1,11 +1,12 @@
 // SIR framing: start and end flags, escaping and the frame check sequence (IrLAP 1.1, appendix D).
 
 const EXTRA_BOF = 0xff;
-const BOF = 0xc0;
-const EOF = 0xc1;
+export const BOF = 0xc0;
+export const EOF = 0xc1;
 const ESCAPE = 0x7d;
 const ESCAPED_BIT = 0x20;
 
+const MOST_EXTRA_BOFS = 48;
 const FCS_SIZE = 2;
 /** Address and control. */
 const SHORTEST_FRAME = 2;
@@ -22,6 +23,11 @@ export function frameCheck(bytes: Uint8Array): number {
   let crc = 0xffff;
   for (const byte of bytes) crc = (crc >>> 8) ^ (CRC_TABLE[(crc ^ byte) & 0xff] ?? 0);
   return crc ^ 0xffff;
+}
+
+/** The most data that a frame can have and still wrap into `size` bytes, whatever is escaped and the peer asks for. */
+export function dataThatFits(size: number): number {
+  return Math.floor((size - MOST_EXTRA_BOFS - 2) / 2) - SHORTEST_FRAME - FCS_SIZE;
 }
 
 /** The bytes that carry `frame` on the line. */

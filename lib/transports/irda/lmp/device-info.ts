@@ -36,8 +36,9 @@ export function decodeName(charset: number, bytes: Buffer): string {
   return text.replace(/\p{Cc}/gu, '').trim();
 }
 
-export function encodeDeviceInfo(name: string): Buffer {
-  return Buffer.concat([Buffer.of(COMPUTER_HINT | MORE_HINTS, OBEX_HINT), encodeName(name, NICKNAME_BYTES)]);
+export function encodeDeviceInfo(name: string, isComputer: boolean): Buffer {
+  const hints = Buffer.of((isComputer ? COMPUTER_HINT : 0) | MORE_HINTS, OBEX_HINT);
+  return Buffer.concat([hints, encodeName(name, NICKNAME_BYTES)]);
 }
 
 export function decodeDeviceInfo(bytes: Buffer): DeviceInfo {

@@ -1,19 +1,8 @@
 import { ObexError } from '../../../errors';
-import type { Clock } from '../clock';
-import { DONGLES } from '../line/dongles';
-import { CONTENTION, type Line, Medium } from '../line/medium';
+import { Medium } from '../line/medium';
 import type { IrdaOptions } from '../options';
+import { type Environment, type Place, placeOf } from './places';
 import { Station } from './station';
-
-/** All that the stack takes from outside. */
-export interface Environment {
-  clock: Clock;
-  /** A whole number from 0 to `limit` - 1. */
-  random: (limit: number) => number;
-  openLine: (options: { path: string; baud: number }) => Promise<Line>;
-  /** One name for a port, whichever of its names is given. */
-  identify: (path: string) => Promise<string>;
-}
 
 /** A share in a station. The port closes when the last is released. */
 export interface Lease {
@@ -30,7 +19,7 @@ interface Entry {
   closed?: Promise<void>;
 }
 
-/** Keeps one station for each port. */
+/** Keeps one station for each port or adapter, and gives out shares in it. */
 export class Leases {
   readonly #open = new Map<string, Entry>();
   /** Opening is one at a time for each port, and waits for the last station there to close. */
@@ -39,8 +28,9 @@ export class Leases {
   constructor(private readonly environment: Environment) {}
 
   async take(options: IrdaOptions): Promise<Lease> {
-    const port = await this.environment.identify(options.path);
-    const join = (): Promise<Lease> => this.#join(port, options);
+    const place = await placeOf(options, this.environment);
+    const port = place.key;
+    const join = (): Promise<Lease> => this.#join(place, options);
     const lease = (this.#opening.get(port) ?? Promise.resolve()).then(join, join);
     this.#opening.set(port, lease);
     try {
@@ -50,23 +40,24 @@ export class Leases {
     }
   }
 
-  async #join(port: string, options: IrdaOptions): Promise<Lease> {
+  async #join(place: Place, options: IrdaOptions): Promise<Lease> {
+    const port = place.key;
     let entry = this.#open.get(port);
     if (entry?.closed || entry?.station.medium.failure) await this.#close(port, entry);
-    entry = this.#open.get(port) ?? { station: await this.#start(options), users: 0 };
+    entry = this.#open.get(port) ?? { station: await this.#start(place, options), users: 0 };
     this.#open.set(port, entry);
-    const { dongle } = entry.station;
-    if (options.dongle !== undefined && options.dongle !== dongle) {
-      const wayOut = `Choose the same dongle in every node that uses this port, not "${options.dongle}".`;
-      throw new ObexError('OBEX_BAD_SETTING', `${options.path} is open with the dongle "${dongle}". ${wayOut}`);
+    const { link } = entry.station.place;
+    if ('dongle' in link && options.dongle !== undefined && options.dongle !== link.dongle) {
+      const wayOut = `Choose the same Dongle in every node that uses this port, not "${options.dongle}".`;
+      const message = `${place.description} is open with the dongle "${link.dongle}". ${wayOut}`;
+      throw new ObexError('OBEX_BAD_SETTING', message);
     }
     return this.#share(port, entry);
   }
 
-  async #start(options: IrdaOptions): Promise<Station> {
-    const { clock, random, openLine } = this.environment;
-    const dongle = options.dongle ?? 'plain';
-    const medium = new Medium(await openLine({ path: options.path, baud: CONTENTION.baud }), DONGLES[dongle], clock);
+  async #start(place: Place, options: IrdaOptions): Promise<Station> {
+    const { clock, random } = this.environment;
+    const medium = new Medium(await place.open(), place.dongle, clock);
     try {
       await medium.powerUp();
       if (medium.failure) throw medium.failure;
@@ -74,7 +65,7 @@ export class Leases {
       await medium.close();
       throw error;
     }
-    return new Station(medium, dongle, options, random);
+    return new Station(medium, place, options, random);
   }
 
   #share(port: string, entry: Entry): Lease {

@@ -131,8 +131,8 @@ export async function survey(station: Station, options: IrdaOptions, signal: Abo
     const ambiguous = remotes.some((other) => other !== remote && isCalled(other, nickname));
     const link = {
       transport: 'irda',
-      path: options.path,
-      dongle: station.dongle,
+      ...station.place.link,
+      ...(options.path !== undefined && { path: options.path }),
       peerName: nickname === undefined || ambiguous ? address : nickname,
       ...(options.iasClass !== undefined && services.includes('custom') && { iasClass: options.iasClass }),
     };

@@ -2,13 +2,13 @@ import type { ObexError } from '../../../errors';
 import { abortable } from '../clock';
 import { encodeDeviceInfo } from '../lmp/device-info';
 import { Directory } from '../ias/directory';
-import { type DongleName, DONGLES } from '../line/dongles';
 import { IAS_SELECTOR, serveIas } from '../ias/queries';
 import { Lap } from '../lap/lap';
 import type { Preferences } from '../lap/parameters';
 import type { Channel, ChannelService } from '../lmp/multiplexer';
 import type { Medium } from '../line/medium';
 import type { IrdaOptions } from '../options';
+import type { Place } from './places';
 import { type Remote, remoteOf, Session } from './session';
 
 /** A server on a station. */
@@ -30,14 +30,14 @@ export class Station {
 
   constructor(
     readonly medium: Medium,
-    readonly dongle: DongleName,
+    readonly place: Place,
     options: IrdaOptions,
     random: (limit: number) => number,
   ) {
     this.#options = options;
     this.#lap = new Lap(medium, {
       random,
-      deviceInfo: () => encodeDeviceInfo(this.#presentation().deviceName),
+      deviceInfo: () => encodeDeviceInfo(this.#presentation().deviceName, this.#presentation().computerHint),
       preferences: () => this.#preferences(this.#presentation()),
       onConnection: (connection, peer) => {
         const serviceAt = (selector: number): ChannelService | undefined => this.#serviceAt(selector, session);
@@ -96,7 +96,8 @@ export class Station {
   }
 
   #preferences({ highestBaud, window, turnaround }: IrdaOptions): Preferences {
-    return { speeds: DONGLES[this.dongle].speeds.filter((speed) => speed <= highestBaud), window, turnaround };
+    const { limits } = this.medium;
+    return { ...limits, speeds: limits.speeds.filter((speed) => speed <= highestBaud), window, turnaround };
   }
 
   #serviceAt(selector: number, session: Session): ChannelService | undefined {

@@ -11,14 +11,20 @@ export interface Dialect {
   returnMs?: number;
   /** DISCONNECT is not enough: the phone stays in OBEX mode until it is sent `+++`. */
   needsEscape?: boolean;
+  /** The only Target that the phone takes. */
+  target?: string;
 }
+
+// Mode 3 can be reached only from mode 0.
+const SIEMENS = { prepare: 'AT^SQWE=0', start: ['AT^SQWE=3'], needsEscape: true };
 
 export const DIALECTS = {
   '3gpp': { start: ['AT+CPROT=0'] },
   ericsson: { start: ['AT*EOBEX'], maker: /ericsson/i, query: 'AT*EOBEX=?' },
   motorola: { start: ['AT+MODE=22'], maker: /motorola/i, query: 'AT+MODE?' },
-  // Mode 3 can be reached only from mode 0.
-  siemens: { prepare: 'AT^SQWE=0', start: ['AT^SQWE=3'], maker: /siemens/i, query: 'AT^SQWE?', needsEscape: true },
+  // Before Siemens, whose name the first of them carry as well.
+  gigaset: { ...SIEMENS, maker: /gigaset/i, target: '6b01cb31-4106-11d4-9a77-0050da3f471f' },
+  siemens: { ...SIEMENS, maker: /siemens/i, query: 'AT^SQWE?' },
   samsung: { start: ['AT+SYNCML=MOBEXSTART', 'AT$TSSPCSW=1'], maker: /samsung/i, returnMs: 2000 },
 } satisfies Record<string, Dialect>;
 

@@ -42,6 +42,12 @@ export class Modem {
     return reply ?? { accepted: false, result: 'nothing', text: '' };
   }
 
+  /** What the phone says when asked who made it. */
+  async maker(): Promise<string> {
+    const reply = await this.command('AT+CGMI');
+    return reply.accepted ? reply.text : (await this.command('AT+GMI')).text;
+  }
+
   async disconnect(): Promise<void> {
     await this.conversation.ask(DISCONNECT, PROBE_MS, modeOf);
   }

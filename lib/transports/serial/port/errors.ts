@@ -5,13 +5,9 @@ const OPEN_FAILURES: [pattern: RegExp, code: ErrorCode, explain: (path: string) 
   [
     /no such (file|device)|file not found|error code 3\b/i,
     'OBEX_NO_DEVICE',
-    (path) => `There is no serial port ${path}. Plug the device in, or choose a port that obex-discover lists.`,
+    (path) => `There is no serial port ${path}. Plug the device in, or press the search button beside Port.`,
   ],
-  [
-    /cannot lock port|resource busy|access denied/i,
-    'OBEX_IN_USE',
-    (path) => `The serial port ${path} is in use. Stop the other node or program (such as ModemManager) that holds it.`,
-  ],
+  [/cannot lock port|resource busy|access denied/i, 'OBEX_IN_USE', inUse],
   [
     /permission denied|operation not permitted/i,
     'OBEX_PERMISSION',
@@ -22,9 +18,17 @@ const OPEN_FAILURES: [pattern: RegExp, code: ErrorCode, explain: (path: string) 
   [
     /is a directory|inappropriate ioctl/i,
     'OBEX_BAD_SETTING',
-    (path) => `${path} is not a serial port. Set "path" to one that obex-discover lists.`,
+    (path) => `${path} is not a serial port. Press the search button beside Port to choose one.`,
   ],
 ];
+
+function inUse(path: string): string {
+  return `The serial port ${path} is in use. Stop the other node or program (such as ModemManager) that holds it.`;
+}
+
+export function portInUse(path: string): ObexError {
+  return new ObexError('OBEX_IN_USE', inUse(path));
+}
 
 export function openFailure(path: string, cause: unknown): ObexError {
   const reason = reasonOf(cause);

@@ -4,6 +4,8 @@ import { optionalPackage } from '../../../lazy';
 import { settlesWithin } from '../../../deadline';
 import { openFailure, portCannot, portLost } from './errors';
 import { type PortIo, portIo } from './io';
+import { reserve } from './lock';
+import { LineControl, type ModemLines } from './modem-lines';
 
 export const serialport = optionalPackage<typeof import('serialport')>('serialport', 'A serial port');
 
@@ -19,19 +21,20 @@ export interface PortOptions {
   rtscts?: boolean;
   /** Whether closing drops DTR and RTS, as it does by default. */
   hangUpOnClose?: boolean;
-}
-
-export interface ModemLines {
-  dtr?: boolean;
-  rts?: boolean;
+  /** Has a USB port on Linux hand over bytes at once instead of every 16 ms, from when its lines are first set. */
+  lowLatency?: boolean;
 }
 
 /** Opens a port as 8N1 and locks it. Fails with an ObexError that says why. */
-export async function openPort({ path, baud, rtscts = false, hangUpOnClose = true }: PortOptions): Promise<Port> {
+export async function openPort(options: PortOptions): Promise<Port> {
+  const { path, baud, rtscts = false, hangUpOnClose = true, lowLatency } = options;
   const { binding } = serialport().SerialPort;
+  const free = await reserve(path);
   try {
-    return new Port(path, await binding.open({ path, baudRate: baud, rtscts, hupcl: hangUpOnClose }));
+    const opened = await binding.open({ path, baudRate: baud, rtscts, hupcl: hangUpOnClose });
+    return new Port(path, opened, lowLatency).prependOnceListener('close', free);
   } catch (cause) {
+    free();
     throw openFailure(path, cause);
   }
 }
@@ -42,17 +45,19 @@ export class Port extends Duplex {
   readonly #io: PortIo;
   readonly #buffer = Buffer.allocUnsafe(READ_SIZE);
   readonly #released = new Promise((resolve) => this.once('close', resolve));
-  #lines = { dtr: true, rts: true };
+  readonly #lines: LineControl;
   #drained = true;
   #writes = 0;
 
   constructor(
     readonly path: string,
     binding: Binding,
+    lowLatency?: boolean,
   ) {
     super();
     this.#binding = binding;
     this.#io = portIo(binding);
+    this.#lines = new LineControl(binding, lowLatency);
     // A port can be lost between one user and the next. It then shows in `errored`.
     this.on('error', () => undefined);
   }
@@ -75,12 +80,12 @@ export class Port extends Duplex {
   async setBaud(baud: number): Promise<void> {
     await this.drain();
     await this.#control(`run at ${baud} baud`, () => this.#binding.update({ baudRate: baud }));
+    await this.#control('set DTR and RTS', () => this.#lines.repeat());
   }
 
   /** Raises (true) or lowers modem lines. One that is left out is as last set, and up at first. */
-  async setLines({ dtr = this.#lines.dtr, rts = this.#lines.rts }: ModemLines): Promise<void> {
-    this.#lines = { dtr, rts };
-    await this.#control('set DTR and RTS', () => this.#binding.set({ dtr, rts }));
+  async setLines(lines: ModemLines): Promise<void> {
+    await this.#control('set DTR and RTS', () => this.#lines.set(lines));
   }
 
   /** Sends what is written, for a bounded time, then frees the port. Repeatable; never rejects. */
@@ -116,6 +121,7 @@ export class Port extends Duplex {
   async #release(): Promise<void> {
     // With bytes still queued, the kernel would keep the port, and its lock, for up to 30 s.
     if (!this.#drained) await this.#binding.flush().catch(() => undefined);
+    await this.#lines.restore();
     await this.#binding.close();
   }
 

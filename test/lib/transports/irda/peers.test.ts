@@ -65,7 +65,7 @@ describe('An IrDA server, frame by frame', () => {
 
     it('passes the turn back for frames that it has no use for, and ignores other connections', async () => {
       const { peer } = await connected();
-      for (const type of ['UI', 'TEST', 'XID']) assert.deepEqual(types(await peer.turn({ type })), ['RR']);
+      for (const type of ['UI', 'XID']) assert.deepEqual(types(await peer.turn({ type })), ['RR']);
       assert.deepEqual(await peer.turn({ type: 'RR', connection: 5 }), []);
     });
 

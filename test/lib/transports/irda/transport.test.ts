@@ -21,7 +21,10 @@ describe('The IrDA transport', () => {
   ]) {
     it(`refuses ${name} "${value}" before it opens the port`, async () => {
       const { beam, connect } = room();
-      await assert.rejects(connect({ [name]: value }), { code: 'OBEX_BAD_SETTING', message: new RegExp(name) });
+      await assert.rejects(connect({ [name]: value }), {
+        code: 'OBEX_BAD_SETTING',
+        message: new RegExp(name === 'path' ? 'Port' : name),
+      });
       assert.equal(beam.lines.size, 0);
     });
   }

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { mock } from 'node:test';
 import { ObexError } from '../../../../lib/errors';
 import { PhoneModes } from '../../../../lib/transports/serial/handshake/phone-modes';
+import { handshakeSpeeds } from '../../../../lib/transports/serial/settings';
 import { memoryCable, PHONES, scriptedModem } from '../../../support/modem';
 
 const turn = () => new Promise(setImmediate);
@@ -15,14 +16,24 @@ async function run(work) {
   return work;
 }
 
-function plugIn(handshake, script) {
+/** With a `baud` in its script, the phone makes nothing of what is sent at another speed. */
+function plugIn(handshake, script, speeds = [115200]) {
   const [port, far] = memoryCable();
+  const write = port.write.bind(port);
+  Object.assign(port, {
+    path: 'COM3',
+    baud: speeds[0],
+    drain: async () => {},
+    setBaud: async (baud) => void (port.baud = baud),
+    write: (...args) => write(...((script?.baud ?? port.baud) === port.baud ? args : [Buffer.of(0xf8)])),
+  });
   const modem = script && scriptedModem(far, script);
-  const modes = new PhoneModes(port, handshake, 'COM3');
+  const modes = new PhoneModes(port, handshake, speeds);
   return {
     port,
     far,
     modem,
+    modes,
     enter: (signal = new AbortController().signal) => run(modes.enterObex(signal)),
     leave: () => run(modes.leaveObex()),
     /** Sends an OBEX request, and checks that the reply, and nothing else, comes back. */
@@ -105,10 +116,40 @@ describe('the serial handshake', () => {
     }
   });
 
+  for (const handshake of ['auto', 'gigaset']) {
+    it(`${handshake} knows a Gigaset's Target, and gives a Siemens none`, async () => {
+      for (const maker of ['Gigaset', 'Siemens Gigaset', ...(handshake === 'gigaset' ? [] : ['SIEMENS'])]) {
+        const answers = { ...PHONES.siemens.answers, 'AT+CGMI': `${maker}\r\n\r\nOK` };
+        const phone = plugIn(handshake, { ...PHONES.siemens, answers });
+        await phone.enter();
+        assert.equal(phone.modes.target, maker === 'SIEMENS' ? undefined : '6b01cb31-4106-11d4-9a77-0050da3f471f');
+        await phone.leave();
+        assert.equal(phone.modem.mode, 'at');
+      }
+    });
+  }
+
+  it('finds a phone at 19200 only when no speed is set', async () => {
+    for (const baud of [115200, 19200]) {
+      const phone = plugIn('auto', { ...PHONES.ericsson, baud }, handshakeSpeeds({ path: 'COM3', baud: ' ' }));
+      await phone.enter();
+      await phone.request(0x82);
+      assert.equal(phone.modes.baud, baud);
+    }
+    const phone = plugIn('auto', { ...PHONES.ericsson, baud: 19200 }, handshakeSpeeds({ path: 'COM3', baud: 115200 }));
+    await assert.rejects(phone.enter(), { code: 'OBEX_HANDSHAKE', message: /at 115200 baud/ });
+  });
+
+  it('gives up on a port that flow control keeps from sending', async () => {
+    const phone = plugIn('auto', undefined, [115200, 19200]);
+    phone.port.drain = phone.port.setBaud = () => new Promise(() => {});
+    await assert.rejects(phone.enter(), { code: 'OBEX_HANDSHAKE', message: /Flow control/ });
+  });
+
   it('says what the phone answered', async () => {
     await assert.rejects(plugIn('motorola', PHONES.ericsson).enter(), {
       code: 'OBEX_HANDSHAKE',
-      message: /COM3 .* ERROR to AT\+MODE=22.*"auto"/,
+      message: /COM3 .* ERROR to AT\+MODE=22.*Handshake/,
     });
     await assert.rejects(plugIn('auto', { answers: { 'AT+CPROT=0': '+CME ERROR: 3' } }).enter(), {
       code: 'OBEX_HANDSHAKE',
@@ -124,7 +165,7 @@ describe('the serial handshake', () => {
     it(`gives up on ${what}`, async () => {
       const phone = plugIn('auto');
       phone.far.on('data', (bytes) => phone.far.write(answer(bytes)));
-      await assert.rejects(phone.enter(), { code: 'OBEX_HANDSHAKE', message: /"baud"/ });
+      await assert.rejects(phone.enter(), { code: 'OBEX_HANDSHAKE', message: /Speed/ });
     });
   }
 

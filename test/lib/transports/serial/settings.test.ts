@@ -24,9 +24,13 @@ describe('serial settings', () => {
     });
   });
 
-  for (const bad of [{ path: '' }, { baud: 'fast' }, { flowControl: 'xon' }, { rts: false, flowControl: 'rtscts' }]) {
+  for (const [bad, message] of [
+    [{ path: '' }, /Fill in Port/],
+    [{ baud: 'fast' }, /"fast"/],
+    [{ flowControl: 'xon' }, /"xon"/],
+    [{ rts: false, flowControl: 'rtscts' }, /Keep RTS high/],
+  ]) {
     it(`refuse ${JSON.stringify(bad)}`, () => {
-      const message = new RegExp(`"${Object.keys(bad)[0]}"`);
       assert.throws(() => lineSettings({ path: 'COM3', ...bad }), { code: 'OBEX_BAD_SETTING', message });
     });
   }
@@ -34,7 +38,7 @@ describe('serial settings', () => {
   it('name the handshakes', () => {
     assert.throws(
       () => handshakeSetting({ handshake: 'nokia' }),
-      /none, auto, 3gpp, ericsson, motorola, siemens, samsung/,
+      /none, auto, 3gpp, ericsson, motorola, gigaset, siemens, samsung/,
     );
   });
 });

@@ -1,10 +1,13 @@
 import assert from 'node:assert/strict';
 import { decodeDeviceInfo, encodeDeviceInfo } from '../../../../../lib/transports/irda/lmp/device-info';
+import { decodeXid } from '../../../../../lib/transports/irda/lap/frame';
+import { room } from '../support/links';
 import { hex } from '../support/scripted-peer';
 
 describe('IrDA device information', () => {
-  it('says that we are a computer with OBEX', () => {
-    assert.deepEqual(encodeDeviceInfo('pi'), hex('84 20 00 70 69'));
+  it('says that we have OBEX, and if asked that we are a computer', () => {
+    assert.deepEqual(encodeDeviceInfo('pi', true), hex('84 20 00 70 69'));
+    assert.deepEqual(encodeDeviceInfo('pi', false), hex('80 20 00 70 69'));
   });
 
   for (const [name, nickname] of [
@@ -29,5 +32,23 @@ describe('IrDA device information', () => {
     ['nothing', '', undefined, false],
   ]) {
     it(`reads ${what}`, () => assert.deepEqual(decodeDeviceInfo(hex(bytes)), { nickname, hasObexHint }));
+  }
+});
+
+describe('the Computer hint', () => {
+  for (const [computerHint, hints] of [
+    [undefined, '8420'],
+    [true, '8420'],
+    [false, '8020'],
+  ]) {
+    it(`is ${hints} in answers and searches when set to ${computerHint}`, async () => {
+      const { beam, listen, discover } = room();
+      await listen({ computerHint });
+      await discover({ computerHint });
+      const said = beam.log
+        .filter(({ frame }) => frame.type === 'XID')
+        .map(({ frame }) => decodeXid(frame.info).deviceInfo.toString('hex', 0, 2));
+      assert.deepEqual([...new Set(said.filter(Boolean))], [hints]);
+    });
   }
 });

@@ -32,7 +32,7 @@ class SimulatedLine extends EventEmitter {
   }
 
   write(bytes) {
-    this.beam.transmit(this, bytes);
+    if (!this.dongle?.takesCommand?.(bytes, this.baud)) this.beam.transmit(this, bytes);
   }
 
   /** Like a USB adapter, it does not wait for what it still holds. */
@@ -60,8 +60,8 @@ class SimulatedLine extends EventEmitter {
  * senders that overlap, or differ from the receiver in speed, arrive as noise. Every path is a port in the same room.
  */
 export class Beam {
-  clock = new FakeClock();
   lines = new Map();
+  usbDevices = new Set();
   /** Every frame sent: `{ from, at, end, baud, bytes, frame, fault }`. */
   log = [];
   blocked = false;
@@ -69,15 +69,16 @@ export class Beam {
   interfere;
 
   /** `faults` is the share of frames lost or damaged, `latency` is in ms, and `dongles` has models by path. */
-  constructor({ seed = 1, faults = 0, echo = false, latency = 0, dongles = {} } = {}) {
-    Object.assign(this, { echo, latency, below: seededRandom(seed) });
+  constructor({ seed = 1, faults = 0, echo = false, latency = 0, dongles = {}, clock = new FakeClock() } = {}) {
+    Object.assign(this, { clock, echo, latency, below: seededRandom(seed) });
     this.interfere = () => (this.below(10_000) < faults * 10_000 ? ['lost', 'damaged'][this.below(2)] : undefined);
     this.openLine = async ({ path, baud }) => {
       if (this.lines.get(path)?.open) throw new ObexError('OBEX_IN_USE', `${path} is locked.`);
       return this.lines.set(path, new SimulatedLine(this, path, baud, dongles[path])).get(path);
     };
     const identify = async (path) => path;
-    this.irda = irdaTransport({ clock: this.clock, random: this.below, openLine: this.openLine, identify });
+    const usbDevices = async (usbId) => [...this.usbDevices].filter((device) => !usbId || device.usbId === usbId);
+    this.irda = irdaTransport({ clock, random: this.below, openLine: this.openLine, identify, usbDevices });
   }
 
   get openPorts() {

@@ -4,8 +4,14 @@ import { ObexServer } from '../../../../../lib/obex/server/server';
 import { room } from './links';
 
 /** The real OBEX client and server, connected across a simulated beam. The server gives back what it was last given. */
-export async function obexOverBeam({ client: clientSettings = {}, server: serverSettings = {}, ...options } = {}) {
+export async function obexOverBeam({
+  client: clientSettings = {},
+  server: serverSettings = {},
+  prepare,
+  ...options
+} = {}) {
   const place = room(options);
+  const prepared = await prepare?.(place.beam);
   const [stored, errors] = [[], []];
   const handlers = {
     put: () => memorySink(),
@@ -18,6 +24,7 @@ export async function obexOverBeam({ client: clientSettings = {}, server: server
   await place.clock.run(client.connect());
   return {
     ...place,
+    prepared,
     stored,
     errors,
     put: (body) => place.clock.run(client.put({ name: 'log.bin', body })),
