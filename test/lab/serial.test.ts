@@ -4,6 +4,8 @@ import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { promisify } from 'node:util';
+import { SerialPort } from 'serialport';
+import { irda } from '../../lib/transports/irda';
 import { serial } from '../../lib/transports/serial';
 import { scratchFolder, seededBytes } from '../support/files';
 import { startFlow, stopFlow } from '../support/flows';
@@ -32,6 +34,26 @@ describe("the guest's UART", () => {
       assert.deepEqual(lines, raised);
     });
   }
+
+  it('keeps its low-latency flag, which infrared turns on while it has the port', async () => {
+    const flag = () => (Number(readFileSync('/sys/class/tty/ttyS0/flags', 'utf8')) & 0x2000) !== 0;
+    async function setFlag(lowLatency) {
+      const port = await SerialPort.binding.open({ path: UART, baudRate: 9600 });
+      await port.set({ dtr: true, rts: true, lowLatency });
+      await port.close();
+    }
+    await setFlag(true);
+    await (await serial.connect({ path: UART, dtr: false }, options)).close();
+    await (await irda.listen({ path: UART }, options)).close();
+    assert.equal(flag(), true);
+
+    await setFlag(false);
+    assert.equal(flag(), false);
+    const listener = await irda.listen({ path: UART }, options);
+    const meanwhile = flag();
+    await listener.close();
+    assert.deepEqual([meanwhile, flag()], [true, false]);
+  });
 
   it('is refused to a user outside its group, with the way out', async () => {
     const script = `

@@ -1,12 +1,16 @@
 import assert from 'node:assert/strict';
 import { execFile } from 'node:child_process';
 import { once } from 'node:events';
+import { readdirSync } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import net from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
+import { serial } from '../../lib/transports/serial';
 import { usb } from '../../lib/transports/usb';
-import { describeByAsking, listDevices } from '../../lib/transports/usb/devices';
+import { describeByAsking } from '../../lib/transports/usb/asking';
+import { obexInterfaces } from '../../lib/transports/usb/descriptors';
+import { listDevices } from '../../lib/transports/usb/devices';
 import { openInterface } from '../../lib/transports/usb/link';
 import { seededBytes } from '../support/files';
 import { plugIn } from '../support/usb-phone';
@@ -103,11 +107,40 @@ describe('a USB link', () => {
     assert.equal(link.stream.errored, null);
   });
 
-  it('finds the same interfaces by asking the device as through sysfs', async () => {
-    await echoingPhone({ functions: 2 });
-    const [{ handle, name, serialNumber, activeConfiguration, interfaces }] = await listDevices(process.env.LAB_USB_ID);
-    assert.equal(interfaces.length, 2);
-    assert.deepEqual(describeByAsking(handle), { name, serialNumber, activeConfiguration, interfaces });
+  for (const flags of [[], ['--bad-string', '2'], ['--bad-string', '4']]) {
+    it(`finds the same interfaces by asking the device as through sysfs (${flags.join(' ')})`, async () => {
+      await echoingPhone({ functions: 2, flags });
+      const [{ handle, name, serialNumber, interfaces }] = await listDevices(process.env.LAB_USB_ID);
+      assert.equal(interfaces.length, 2);
+      const asked = await describeByAsking(handle);
+      assert.deepEqual([asked.name, asked.serialNumber], [name, serialNumber]);
+      assert.deepEqual(obexInterfaces(asked.settings, asked.activeConfiguration), interfaces);
+    });
+  }
+
+  async function modemPhone() {
+    const ports = () => readdirSync('/dev').filter((name) => name.startsWith('ttyACM'));
+    const before = ports();
+    const phone = await echoingPhone({ flags: ['--modem-first'] });
+    return { ...phone, path: `/dev/${await until(() => ports().find((name) => !before.includes(name)), 'its port')}` };
+  }
+
+  it("switches to the configuration that has OBEX, though the kernel's modem driver has the device", async () => {
+    await modemPhone();
+    await (await connect()).echoes(100);
+  });
+
+  it('sets DTR and RTS on a modem port that has no BREAK', async () => {
+    const { path, log } = await modemPhone();
+    for (const [settings, lines] of [
+      [{ dtr: false }, 'lines RTS'],
+      [{ rts: false }, 'lines DTR'],
+    ]) {
+      const link = await serial.connect({ path, ...settings }, options);
+      cleanUps.push(link.close);
+      await until(() => log.at(-1) === lines, lines);
+      await link.close();
+    }
   });
 
   it('notices being unplugged while idle', async () => {

@@ -93,6 +93,7 @@ describe('the nodes over USB, with OpenOBEX behind the phone', () => {
       address: '1d6b:0104/LAB0001',
       name,
       services: [],
+      inRange: true,
       link: { transport: 'usb', usbId: '1d6b:0104', serialNumber: 'LAB0001', usbInterface },
     });
     const { payload } = await flow.out('found').next();
