@@ -32,7 +32,7 @@ describe('Bluetooth on Linux, with no system bus', () => {
 
   it('asks for the channel of a custom service', async () => {
     const attempt = connect({ address: Address }, { ...options, service: 'custom' });
-    await assert.rejects(attempt, { code: 'OBEX_BAD_SETTING', message: /"channel"/ });
+    await assert.rejects(attempt, { code: 'OBEX_BAD_SETTING', message: /Fill in Channel/ });
   });
 
   it('names a package that did not install', async () => {
