@@ -1,24 +1,18 @@
-// obex-mirror in a real Node-RED, copying from another one's shared folder onto the disk that holds the scratch folders.
+// obex-mirror in a real Node-RED, copying from another one's shared folder onto a real disk.
 import assert from 'node:assert/strict';
 import { closeSync, fsyncSync, openSync, renameSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { scratchFolder, seededBytes } from '../support/files';
+import { seededBytes } from '../support/files';
 import { memoryRise } from '../support/memory';
 import { startNodeRed } from '../support/node-red';
 import { freePort, waitForPort } from '../support/ports';
 import { onTab } from '../support/probe-flow';
-import { closeLater } from '../support/wire';
-import { median } from './measure';
+import { diskFolder, keep, median, ROUNDS } from './measure';
 
 const COUNTS = [1200, 12_000];
 const BODY = seededBytes(1000);
-const ROUNDS = 3;
 
-async function start(nodes) {
-  const red = await startNodeRed({ flows: onTab(nodes) });
-  closeLater(() => red.stop());
-  return red;
-}
+const start = async (nodes) => keep(await startNodeRed({ flows: onTab(nodes) }));
 
 async function seconds(work) {
   const started = performance.now();
@@ -28,7 +22,7 @@ async function seconds(work) {
 
 /** What the disk alone takes to make as many files safe, one after another. */
 function writeSynced(count) {
-  const folder = scratchFolder();
+  const folder = diskFolder();
   const directory = openSync(folder, 'r');
   for (let index = 0; index < count; index++) {
     writeFileSync(path.join(folder, 'part'), BODY, { flush: true });
@@ -39,7 +33,7 @@ function writeSynced(count) {
 }
 
 async function runsOver(count) {
-  const [shared, port] = [scratchFolder(), await freePort()];
+  const [shared, port] = [diskFolder(), await freePort()];
   for (let index = 0; index < count; index++) writeFileSync(path.join(shared, `${index}.csv`), BODY);
   await start([
     { id: 'server', type: 'obex-server-in', port, service: 'file-transfer', store: 'folder', folder: shared },
@@ -71,8 +65,8 @@ async function runsOver(count) {
   }
 
   const [firsts, repeats, floors] = [[], [], []];
-  for (let round = 0; round < ROUNDS; round++) {
-    const folder = scratchFolder();
+  for (let round = 0; round < Math.min(ROUNDS, 3); round++) {
+    const folder = diskFolder();
     firsts.push(await run(folder, count));
     repeats.push(await run(folder, 0));
     floors.push(await seconds(() => writeSynced(count)));
