@@ -21,7 +21,14 @@ export const form: NodeSpec = {
     number('limit', between(0, MAX_MESSAGES), { when: lists }),
   ],
   sections: [
-    { name: 'advanced', fields: [number('offset', between(0, MAX_MESSAGES), { when: lists }), deviceFromMessage] },
+    {
+      name: 'advanced',
+      fields: [
+        number('offset', between(0, MAX_MESSAGES), { when: lists }),
+        typedText('to', { when: is('action', '') }),
+        deviceFromMessage,
+      ],
+    },
   ],
   label: (values, texts) => [
     actionOf(values, 'list'),

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
+import { openLink } from '../../lib/transports/registry';
 import { formatVCards } from '../../lib/vcard/write';
 import { scratchFolder } from '../support/files';
 import { startFlow } from '../support/flows';
@@ -57,6 +58,22 @@ describe('obex-phonebook against obexd', () => {
     assert.deepEqual((await pull({ book: 'och' })).payload, []);
     assert.deepEqual(namesOf((await pull({ book: 'sim/pb' })).payload), [people[7].name]);
     await assert.rejects(pull({ book: 'fav' }), { code: 'OBEX_NOT_FOUND', message: /may not have this book/ });
+  });
+
+  it('searches by name and by number, and then pulls as before', async () => {
+    const pull = await startPhone({ service: 'phonebook' });
+    const link = await openLink(
+      { transport: 'bluetooth', address: PHONE },
+      { service: 'phonebook', signal: AbortSignal.timeout(PATIENCE) },
+    );
+    await link.close();
+    assert.ok(link.features > 0, "obexd's record has features, so CONNECT tells it ours");
+    const found = await pull({ search: 'Müller 22' });
+    const expected = people.filter(({ name }) => name.includes('Müller 22'));
+    assert.deepEqual([namesOf(found.payload).sort(), found.obex.total], [namesOf(expected).sort(), 11]);
+    assert.deepEqual(namesOf((await pull({ search: '+1 555 177' })).payload), [people[177].name]);
+    assert.deepEqual((await pull({ search: 'Nobody' })).payload, []);
+    assert.deepEqual(namesOf((await pull({ limit: 1 })).payload), [people[0].name]);
   });
 
   it("pulls the contacts by IrMC, after the owner's empty card", async () => {

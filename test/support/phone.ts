@@ -37,7 +37,10 @@ export class TestPhone {
   #lastLink;
   #events = Promise.resolve();
 
-  /** `link` is where it listens, and `announceTo` where it finds the notification server. Both are link fields. */
+  /**
+   * `link` is where it listens, and `announceTo` where it finds the notification server. Both are link fields,
+   * or the latter a function that connects.
+   */
   constructor(link = { port: 0 }, announceTo = undefined) {
     this.#link = link;
     this.#announceTo = announceTo;
@@ -189,7 +192,9 @@ export class TestPhone {
     if (!on) void this.#unregister();
     else if (this.#announceTo) {
       void this.#inOrder(async () => {
-        this.notifier ??= await connect(this.#announceTo, { service: 'message-events' }).catch(() => undefined);
+        const to = this.#announceTo;
+        const dial = typeof to === 'function' ? to : () => connect(to, { service: 'message-events' });
+        this.notifier ??= await dial().catch(() => undefined);
       });
     }
   }

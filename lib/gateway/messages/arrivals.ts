@@ -77,11 +77,11 @@ export class Arrivals {
     const marks = listed.map(({ mark }) => mark);
     const before = seen ?? { marks: [], floor: isAll ? undefined : (marks.at(-1)?.time ?? '') };
     const comparison = compare(before, marks, isNewConnection);
-    // On a first start all is old, but for what has just been announced.
+    // What is announced, or has been asked for in vain, is new wherever it stands. On a first start nothing else is.
+    const isAwaited = ({ handle }: Mark): boolean => this.#announced.has(handle) || this.#tries.has(handle);
     const fresh = listed.filter(
       ({ mark }, place) =>
-        (seen && isNew(seen, comparison, mark, place)) ||
-        (!comparison.matches[place] && this.#announced.has(mark.handle)),
+        !comparison.matches[place] && (isAwaited(mark) || (seen && isNew(seen, comparison, mark, place))),
     );
     const freshMarks = new Set(fresh.map(({ mark }) => mark));
     const old = marks.filter((mark) => !freshMarks.has(mark));
@@ -89,7 +89,9 @@ export class Arrivals {
     this.#client = client;
 
     const present = new Set(entries.map(({ handle }) => handleKey(handle)));
-    for (const key of this.#tries.keys()) if (!present.has(key) && !announced.has(key)) this.#tries.delete(key);
+    const isWanted = (key: string): boolean =>
+      present.has(key) ? fresh.some(({ mark }) => mark.handle === key) : announced.has(key);
+    for (const key of this.#tries.keys()) if (!isWanted(key)) this.#tries.delete(key);
     for (const { entry, mark } of fresh.reverse()) await this.#deliver(client, entry, mark, signal);
     for (const [key, { handle, time }] of announced) {
       // Some phones list late, or only a part of their inbox.

@@ -64,9 +64,8 @@ export function compare({ marks }: Seen, listed: Mark[], isNewConnection: boolea
   return { matches, lastKnown: matches.findLastIndex((match) => match?.digest) };
 }
 
-/** An unmarked message below all marks is an old one, which has come into view as others were deleted. */
-export function isNew({ floor }: Seen, { matches, lastKnown }: Comparison, { time }: Mark, place: number): boolean {
-  if (matches[place]) return false;
+/** For a message with no mark. Below all that have one, it is an old one, which has come into view as others were deleted. */
+export function isNew({ floor }: Seen, { lastKnown }: Comparison, { time }: Mark, place: number): boolean {
   return floor === undefined || (lastKnown < 0 ? time > floor : place < lastKnown);
 }
 

@@ -1,9 +1,11 @@
 import assert from 'node:assert/strict';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import net from 'node:net';
 import path from 'node:path';
-import { connect } from '../../../lib';
+import { connect, ObexClient } from '../../../lib';
 import { Device } from '../../../lib/gateway/client/device';
 import { MessageWatcher } from '../../../lib/gateway/messages/watcher';
+import { SERVICE_TARGETS } from '../../../lib/services';
 import { scratchFolder } from '../../support/files';
 import { TestPhone } from '../../support/phone';
 import { eventOf } from '../../support/phone-messages';
@@ -26,9 +28,9 @@ describe('watching a phone', () => {
   });
 
   /** With an hour between looks, only an announcement or a new connection can bring a message. */
-  function watch({ of = phone, ...options } = {}) {
+  function watch({ of = phone, host = undefined, ...options } = {}) {
     const [texts, errors, states] = [[], [], []];
-    const device = new Device({ port: of.port }, { service: 'messages', idleMs: 1 });
+    const device = new Device({ host, port: of.port }, { service: 'messages', idleMs: 1 });
     const watcher = new MessageWatcher(device, {
       ...{ file, announceAt, intervalMs: HOUR, ...options },
       onMessage: ({ text }) => texts.push(text),
@@ -160,6 +162,18 @@ describe('watching a phone', () => {
     );
   });
 
+  it('asks again for a message that the phone would not give, though a later one has passed it', async () => {
+    fill(numbered(120, 'old'));
+    await (await listening()).close();
+    phone.messages = [];
+    const [slow] = fill(['slow', 'quick']);
+    let refusals = 1;
+    phone.intercept = ({ name }) => (name === slow.handle && refusals-- > 0 ? { code: 0xd0 } : undefined);
+    const { gives, texts } = await listening({ intervalMs: 10 });
+    await until(() => texts.length === 2);
+    await gives(['quick', 'slow']);
+  });
+
   it('names a phone that denies access or is locked, and loses nothing meanwhile', async () => {
     await (await listening()).close();
     fill(['waiting']);
@@ -193,12 +207,26 @@ describe('watching a phone', () => {
     );
   });
 
-  it('shares one server, which stays for those that remain', async () => {
-    const other = await new TestPhone({ port: 0 }, announceAt).start();
+  it('shares one server, which tells each phone from the other and stays for the last', async function () {
+    // Only Linux has more than one loopback address without being set up for it.
+    if (process.platform !== 'linux') this.skip();
+    const host = '127.0.0.2';
+    const other = await new TestPhone({ host, port: 0 }, async () => {
+      const stream = net.connect({ ...announceAt, host: '127.0.0.1', localAddress: host });
+      const client = new ObexClient({
+        stream,
+        peer: { transport: 'tcp', address: '' },
+        close: async () => void stream.destroy(),
+      });
+      await client.connect({ target: SERVICE_TARGETS['message-events'] });
+      return client;
+    }).start();
     cleanups.push(() => other.stop());
     const first = await listening();
-    const second = await listening({ of: other, file: `${file}2` });
+    const second = await listening({ of: other, host, file: `${file}2` });
     await Promise.all([first.gives([]), second.gives([])]);
+    await other.announce(eventOf('SendingFailure', other.messages[0]));
+    assert.deepEqual([first.errors.length, second.errors.length], [0, 1]);
     await first.close();
     await second.gives([]);
   });
