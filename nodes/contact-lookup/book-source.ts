@@ -25,8 +25,11 @@ export function bookSource(context: NodeContext): (msg: Message) => Promise<Edit
     };
   }
 
+  const { contacts } = config;
+  if (Array.isArray(contacts)) return () => Promise.resolve().then(() => book.inValue(contacts, 'Contacts'));
   const key = textSetting(config, 'contacts') ?? 'contacts';
-  const type = (!isBlank(config.contacts) && textSetting(config, 'contactsType')) || 'msg';
+  const savedType = isBlank(contacts) ? undefined : textSetting(config, 'contactsType');
+  const type = savedType && savedType !== 'str' ? savedType : 'msg';
   const name = ['msg', 'flow', 'global'].includes(type) ? `${type}.${key}` : 'Contacts';
   return async (msg) => {
     const value = await new Promise((resolve) => {

@@ -32,7 +32,7 @@ export = defineInputNode('contact-lookup', (context) => {
     if (first && edition !== shown)
       node.warn(`Part of the address book was passed over. Line ${first.line}: ${first.reason}`);
     shown = edition;
-    if (first) status.waiting(`${count}; line ${first.line} is unreadable`);
+    if (first) status.waiting(`${count}; check line ${first.line}`);
     else if (size === 0) status.waiting('the address book is empty');
     else status.ready(count);
   };

@@ -112,7 +112,7 @@ describe('contact-lookup', () => {
   it('does not call someone unknown who may be in an unreadable part', async () => {
     const { flow, file, nameOf } = await start({}, `${SHEET}Ray, Bob,bob@example.com,07700 900456\n`);
     assert.equal(await nameOf('eve@shop.example'), undefined);
-    await flow.status('n', /^3 contacts; line 5 is unreadable$/);
+    await flow.status('n', /^3 contacts; check line 5$/);
     for (const sender of ['bob@example.com', '+447700900456']) await assert.rejects(nameOf(sender), /Line 5/);
     writeFileSync(file, `${card('FN:Ann', 'EMAIL:ann@example.com')}BEGIN:VCARD\r\nFN:B`);
     assert.equal(await nameOf('ann@example.com'), 'Ann');

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import ICAL from 'ical.js';
+import Papa from 'papaparse';
 import { decodeTags, encodeTags } from '../../lib';
 import { SERVICE_TARGETS } from '../../lib/services';
 import { examplePeers } from '../support/example-peers';
@@ -21,31 +21,23 @@ describe('the examples for mail and contacts', () => {
   });
 
   describe('Route mail by sender', () => {
-    const OUTPUTS = ['alarms', 'colleagues', 'others', 'unreadable'];
+    const OUTPUTS = ['known', 'robots', 'strangers', 'unreadable'];
 
-    for (const [button, output, sender] of [
-      ['from-pump', 'alarms', { email: 'alarm@plant.example', alias: 'Pump 3', comment: 'do not reply' }],
-      ['from-colleague', 'colleagues', { email: 'joerg@example.com', alias: 'Müller, Jörg' }],
-      ['from-stranger', 'others', { email: 'offers@shop.example', alias: 'boss@example.com' }],
+    for (const [button, output, expected] of [
+      ['from-colleague', 'known', { name: 'Jörg Müller' }],
+      ['from-stranger', 'strangers', { email: 'offers@shop.example', alias: 'ann@example.com' }],
+      ['from-robot', 'robots', { baseDomain: 'post.example' }],
       ['from-nobody', 'unreadable', { text: 'Mail Delivery System' }],
     ]) {
       it(`sends the mail ${button} to ${output}, with its text`, async () => {
         const flow = await startExample('Route mail by sender');
         flow.press(button);
-        const msg = await flow.out(output).next();
-        assert.deepEqual(msg.sender, { ...msg.sender, ...sender });
-        assert.equal(msg.payload, 'The text of the mail.');
+        const { contact, address, payload } = await flow.out(output).next();
+        const sender = contact ?? address;
+        assert.deepEqual([sender, payload], [{ ...sender, ...expected }, 'The text of the mail.']);
         assert.equal(OUTPUTS.flatMap((key) => flow.out(key).all).length, 1);
       });
     }
-
-    it('takes a header as the email node gives it', async () => {
-      const flow = await startExample('Route mail by sender');
-      const field = (name, address) => ({ value: [{ address, name }], text: `"${name}" <${address}>` });
-      const header = { to: field('Ops', 'alarm@plant.example'), from: field('Ann', 'ann@example.com'), subject: 'Hi' };
-      flow.send('parser', { payload: 'Hello', header });
-      assert.equal((await flow.out('colleagues').next()).sender.alias, 'Ann');
-    });
   });
 
   describe('Route a contact, over TCP', () => {
@@ -58,22 +50,22 @@ describe('the examples for mail and contacts', () => {
     });
     const nextName = async (output) => (await flow.out(output).next()).payload.name;
 
-    it('routes each card of a pushed file by its email domains', async () => {
+    it('checks each card of a pushed file against the book', async () => {
       const cards = [
-        card('FN;CHARSET=UTF-8;ENCODING=QUOTED-PRINTABLE:J=C3=B6rg', 'EMAIL:j@home.example', 'EMAIL:j@Example.COM'),
-        card('FN:Eve', 'EMAIL:eve@example.com.shop.example'),
-        card('FN:Taxi', 'TEL:555 0100'),
+        card('FN;CHARSET=UTF-8;ENCODING=QUOTED-PRINTABLE:J=C3=B6rg', 'EMAIL:j@home.example', 'EMAIL:Joerg@Example.COM'),
+        card('FN:Ann Lee', 'EMAIL:ann@example.com.shop.example'),
+        card('FN:Annie', 'TEL:001 202 555 0143'),
       ];
       await phone.put({ name: 'Contacts.VCF', body: cards.join('') });
-      assert.equal(await nextName('colleagues'), 'Jörg');
-      assert.equal(await nextName('others'), 'Eve');
-      assert.equal(await nextName('no-email'), 'Taxi');
+      assert.equal(await nextName('known'), 'Jörg');
+      assert.equal(await nextName('new'), 'Ann Lee');
+      assert.equal((await flow.out('known').next()).contact.name, 'Ann Lee');
       assert.deepEqual(flow.errors.all, []);
     });
 
     it('routes its sample', async () => {
       flow.press('sample');
-      assert.equal(await nextName('colleagues'), 'Ann Lee');
+      assert.equal(await nextName('known'), 'Ann Lee');
     });
 
     it('refuses other files, and reports a card that cannot be read', async () => {
@@ -99,18 +91,18 @@ describe('the examples for mail and contacts', () => {
         return { body, appParams: encodeTags([{ tag: SIZE, value: names.length, size: 2 }]) };
       }
       const phone = await peers.server(tcp(0), { get }, { who: SERVICE_TARGETS.phonebook });
-      const filename = path.join(scratchFolder(), 'phonebook.vcf');
+      const filename = path.join(scratchFolder(), 'phonebook.csv');
       writeFileSync(filename, 'the last export');
       const flow = await startExample('Export a phonebook', { device: tcp(phone.port), save: { filename } });
       flow.press('start');
       return { flow, saved: () => readFileSync(filename, 'utf8') };
     }
 
-    it('saves every page as vCards that ical.js reads', async () => {
+    it('saves every page as rows of a sheet', async () => {
       const names = Array.from({ length: 120 }, (_, index) => `Zoë ${index}`);
       const { flow, saved } = await exportBook(names);
       await flow.out('saved').next();
-      const read = ICAL.parse(saved()).map((parsed) => new ICAL.Component(parsed).getFirstPropertyValue('fn'));
+      const read = Papa.parse(saved(), { header: true, skipEmptyLines: true }).data.map(({ Name }) => Name);
       assert.deepEqual(read, names);
     });
 

@@ -1,11 +1,11 @@
-import { isUtf8 } from 'node:buffer';
 import { ObexError } from '../../errors';
 import { lazyPackage } from '../../lazy';
-import { decodeText } from '../../text/charset';
 import { MAX_LINES } from '../../vcard/lines';
 import { checkSize, type Cards, type ReadOptions } from '../../vcard/read';
+import { settleBirthdays } from './birthdays';
 import { readCell } from './cells';
 import { columnOf } from './columns';
+import { decodeSheet } from './decode';
 import { RowReader } from './row';
 
 export const papaparse = lazyPackage<typeof import('papaparse')>('papaparse');
@@ -28,11 +28,15 @@ interface Headings {
 /** Reads a sheet of contacts. Gives undefined where no row has headings that make it one. */
 export function readSheet(input: string | Uint8Array, { charset }: ReadOptions = {}): Cards | undefined {
   checkSize(input.length);
-  const decoded = typeof input === 'string' ? input : decodeText(input, isUtf8(input) ? undefined : charset);
-  // The mark of DOS's end of file still closes some exports.
-  const text = decoded.replace(/\r{0,2}\n|\r/g, '\n').replaceAll('\x1a', '');
+  const { text: decoded, doubt } = typeof input === 'string' ? { text: input } : decodeSheet(input, charset);
+  // Some exports pad their cells with NULs, or end with the mark that DOS put at the end of a file.
+  const text = decoded.replace(/\r{0,2}\n|\r/g, '\n').replace(/(?![\t\n])\p{Cc}/gu, '');
   const headings = findHeadings(text);
-  return headings && readRows(text.slice(headings.end), headings);
+  if (!headings) return undefined;
+  const cards = readRows(text.slice(headings.end), headings);
+  settleBirthdays(cards.contacts);
+  if (doubt) cards.errors.unshift(doubt);
+  return cards;
 }
 
 /** The row and the separator that give the most known headings. */
@@ -78,7 +82,8 @@ function readRows(text: string, headings: Headings): Cards {
         throw new ObexError('OBEX_BAD_INPUT', `Line ${line} of the sheet has a cell whose quotes do not pair up.`);
       }
       const cells = data.map(readCell);
-      if (!cells.some(Boolean) || cells.every((cell, index) => cell === headings.cells[index])) return;
+      const isBlank = !cells.some((cell) => /[\p{L}\p{N}]/u.test(cell));
+      if (isBlank || cells.every((cell, index) => cell === headings.cells[index])) return;
       cards.count++;
       const passOver = (text: string, reason: string): void => void cards.errors.push({ text, line, reason });
       if (cells.slice(headings.cells.length).some(Boolean)) {

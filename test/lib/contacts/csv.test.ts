@@ -95,6 +95,32 @@ describe('contacts in CSV', () => {
     assert.deepEqual(summary(cyrillic, { charset: 'windows-1251' }), [['Ян', '1']]);
   });
 
+  it('keeps UTF-8 beside an older row, and warns of a code page that is not Western', () => {
+    const mixed = Buffer.concat([Buffer.from('Name,Phone\nZoë,1\n'), Buffer.from('Jörg,2', 'latin1')]);
+    assert.deepEqual(
+      [summary(mixed), readContacts(mixed).errors],
+      [
+        [
+          ['Zoë', '1'],
+          ['Jörg', '2'],
+        ],
+        [],
+      ],
+    );
+    const [{ line, reason }] = readContacts(Buffer.from('Name,Phone\n\xc8\xe2\xe0\xed,1', 'latin1')).errors;
+    assert.match(`${line} ${reason}`, /^2 .*fill in Charset/);
+  });
+
+  it('reads a birthday as a date only where the sheet shows the order of day and month', () => {
+    const read = (...dates) =>
+      readContacts(['Phone,Birthday', ...dates.map((date) => `1,${date}`)].join('\n')).contacts.map(
+        ({ birthday }) => birthday,
+      );
+    assert.deepEqual(read('1/2/1980', '1/31/1980'), ['1980-01-02', '1980-01-31']);
+    assert.deepEqual(read('1/2/1980', '31/1/1980'), ['1980-02-01', '1980-01-31']);
+    assert.deepEqual(read('1/2/1980', '1980/1/2'), ['1/2/1980', '1980-01-02']);
+  });
+
   it('splits a cell only where it holds several', () => {
     const text = 'Email,Phone\n"a@x.org; Bob <b@x.org>",07700 900123 / 020 7946 0018\nn/a,030/123456';
     assert.deepEqual(summary(text), [

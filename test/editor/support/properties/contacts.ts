@@ -1,6 +1,6 @@
 export default {
   'contact-lookup': {
-    ...{ property: 'payload', file: '', fileType: 'str', contacts: '', contactsType: 'msg' },
+    ...{ property: 'payload', file: '', fileType: 'str', contacts: '', contactsType: 'str' },
     ...{ country: 'GB', charset: '' },
   },
   'obex-vcard': { property: 'payload', format: 'vcard', version: '', separator: 'comma', charset: '' },
