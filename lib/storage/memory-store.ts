@@ -17,6 +17,8 @@ const SMALL_BODY = 64 * 1024;
  */
 export class MemoryStore {
   #held = 0;
+  /** What the bodies in memory are expected to come to. Going by this spares moving them when they are half there. */
+  #expected = 0;
   #readingBack: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly budget = DEFAULT_BUDGET) {}
@@ -28,39 +30,49 @@ export class MemoryStore {
 
   sink(): BodySink<Buffer> {
     const memory = memorySink();
+    const own = { held: 0, expected: 0 };
     let overflow: FileWriter | undefined;
-    let length = 0;
-    let reserved = 0;
-    const reserve = (bytes: number): void => {
-      this.#held += bytes - reserved;
-      reserved = bytes;
+    let hasNoFile = false;
+    const account = (held: number, expected: number): void => {
+      this.#held += held - own.held;
+      this.#expected += expected - own.expected;
+      Object.assign(own, { held, expected });
+    };
+    const hasRoomFor = (slices: Buffer[]): boolean => this.#held + byteLength(slices) <= this.budget;
+    const keep = (slices: Buffer[], total: number): void => {
+      const length = own.held + byteLength(slices);
+      account(length, Math.max(length, total));
+      void memory.write(slices, total);
+      giveAllBack(slices);
     };
     const release = async (): Promise<void> => {
-      reserve(0);
+      account(0, 0);
       await memory.discard();
       await overflow?.discard();
     };
     const moveToDisk = async (slices: Buffer[]): Promise<void> => {
-      overflow = await temporaryFile();
+      try {
+        overflow = await temporaryFile();
+      } catch (error) {
+        // An announced size is only a claim, so with nowhere else to go, only the bytes that have come count.
+        if (!hasRoomFor(slices)) throw error;
+        hasNoFile = true;
+        keep(slices, 0);
+        return;
+      }
       // Without a name, the file cannot outlast a crash.
       await unlink(overflow.path).catch(ignore);
       await overflow.write([memory.finish(), ...slices]);
       await memory.discard();
-      reserve(0);
+      account(0, 0);
     };
     return {
       write: (slices, total = 0) => {
         if (overflow) return overflow.write(slices);
-        length += byteLength(slices);
-        if (length > reserved) {
-          // An announced size is only a claim, so room is made as the bytes come.
-          const room = total >= length ? Math.min(total, 2 * length) : 2 * length;
-          const fits = total <= this.budget && this.#held - reserved + room <= this.budget;
-          if (!fits && length > SMALL_BODY) return moveToDisk(slices);
-          reserve(room);
-        }
-        void memory.write(slices, reserved);
-        giveAllBack(slices);
+        const size = Math.max(own.held + byteLength(slices), total);
+        const isExpected = size <= own.expected || this.#expected - own.expected + size <= this.budget;
+        if (size > SMALL_BODY && !((isExpected || hasNoFile) && hasRoomFor(slices))) return moveToDisk(slices);
+        keep(slices, hasNoFile ? 0 : total);
         return undefined;
       },
       finish: async () => {

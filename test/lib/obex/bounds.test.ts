@@ -1,10 +1,11 @@
 import assert from 'node:assert/strict';
+import path from 'node:path';
 import { Pace } from '../../../lib/obex/channel/pace';
 import { whoMakesWay } from '../../../lib/obex/server/strangers';
 import { WrongPasswords } from '../../../lib/obex/server/wrong-passwords';
 import { ByteQueue } from '../../../lib/obex/wire/byte-queue';
 import { MemoryStore } from '../../../lib/storage/memory-store';
-import { seededBytes } from '../../support/files';
+import { scratchFolder, seededBytes } from '../../support/files';
 import { libraryClient, libraryServer } from '../../support/library';
 import { until } from '../../support/wait';
 import * as wire from '../../support/wire';
@@ -143,19 +144,28 @@ describe("a server's bounds", () => {
       assert.ok(Buffer.concat(slices).equals(bytes));
     });
 
-    it('sets aside no more than twice what a sender has sent, whatever it announces', async () => {
-      const store = new MemoryStore();
-      await store.sink().write([Buffer.alloc(1000)], 16 * MIB);
-      assert.equal(store.held, 2000);
-    });
+    describe('where there is no temporary folder', () => {
+      const { TMPDIR } = process.env;
+      before(() => (process.env.TMPDIR = path.join(scratchFolder(), 'absent')));
+      after(() => (TMPDIR === undefined ? delete process.env.TMPDIR : (process.env.TMPDIR = TMPDIR)));
 
-    it('needs no temporary file for a small body, even with the budget used up', async () => {
-      const store = new MemoryStore(MIB);
-      await store.sink().write([Buffer.alloc(MIB - 1)], MIB);
-      const small = store.sink();
-      await small.write([Buffer.from('small')], 5);
-      assert.equal(store.held, MIB + 5);
-      assert.equal(String(await small.finish()), 'small');
+      it('takes a body beside one that merely claims the whole budget', async () => {
+        const [store, bytes] = [new MemoryStore(MIB), seededBytes(800_000)];
+        await store.sink().write([Buffer.alloc(1000)], MIB);
+        const sink = store.sink();
+        for (let at = 0; at < bytes.length; at += 50_000) await sink.write([bytes.subarray(at, at + 50_000)], 800_000);
+        assert.ok((await sink.finish()).equals(bytes));
+        assert.equal(store.held, 1000);
+      });
+
+      it('takes only small bodies once the budget is really used up', async () => {
+        const store = new MemoryStore(MIB);
+        await store.sink().write([Buffer.alloc(MIB - 1)], MIB);
+        const small = store.sink();
+        await small.write([Buffer.from('small')], 5);
+        assert.equal(String(await small.finish()), 'small');
+        await assert.rejects(store.sink().write([Buffer.alloc(100_000)]), { code: 'OBEX_STORAGE' });
+      });
     });
   });
 });
