@@ -15,6 +15,7 @@ interface Transfer {
 /** A server's status line: where it listens or who is there, a transfer under way, and what last arrived. */
 export class ServerDisplay {
   #place?: string | ObexError;
+  #obstacle?: ObexError;
   #connections = 0;
   #arrival?: TransferFields;
   readonly #transfers = new WeakMap<ServerConnection, Transfer>();
@@ -28,6 +29,12 @@ export class ServerDisplay {
     this.#show();
   }
 
+  /** What keeps files from reaching the flow, though it listens. */
+  setObstacle(obstacle: ObexError | undefined): void {
+    this.#obstacle = obstacle;
+    this.#show();
+  }
+
   setConnections(count: number): void {
     this.#connections = count;
     this.#show();
@@ -38,7 +45,7 @@ export class ServerDisplay {
     let transfer = this.#transfers.get(connection);
     if (transfer?.request !== request) this.#transfers.set(connection, (transfer = { request, bytes: 0 }));
     transfer.bytes = progress.bytes;
-    if (progress.bytes === progress.total) return;
+    if (progress.bytes === progress.total || this.#obstacle) return;
     transfer.show ??= progressDisplay(this.status, safeName(request.name), connection.peer);
     transfer.show(progress);
   }
@@ -51,10 +58,9 @@ export class ServerDisplay {
 
   #show(): void {
     const [place, arrival] = [this.#place, this.#arrival];
-    if (this.#connections === 0 && typeof place !== 'string') {
-      if (place) this.status.failed(place);
-      return;
-    }
+    const failure = this.#obstacle ?? (this.#connections === 0 && typeof place === 'object' ? place : undefined);
+    if (failure) this.status.failed(failure);
+    if (failure || place === undefined) return;
     const state = this.#connections > 0 ? `${this.#connections} connected` : `listening on ${String(place)}`;
     const news = arrival && `received ${oneLine(shortName(arrival.name))}`;
     const both = news ? `${state} · ${news}` : state;

@@ -1,12 +1,14 @@
 import { between, checkbox, choice, lines, list, number, size, text } from '../../editor/form/controls';
 import type { NodeSpec } from '../../editor/form/spec';
-import { is, textOf } from '../../editor/support/values';
+import { type Condition, is, textOf } from '../../editor/support/values';
 import { headerMask, packetSize, seconds } from '../../editor/fields/common';
 import { linkFields, placeName } from '../../editor/links';
 import { accessFields, challengeFields, openToAll } from './form-access';
 import { flowReplies, inFolder, storeFields, storeSections } from './form-store';
 
 const link = linkFields('server', ['tcp', 'bluetooth', 'serial', 'irda']);
+
+const isNotLoaded: Condition = (values) => inFolder(values) && !['buffer', 'text'].includes(textOf(values.output));
 
 export const form: NodeSpec = {
   type: 'obex-server-in',
@@ -26,7 +28,7 @@ export const form: NodeSpec = {
     {
       name: 'limits',
       fields: [
-        size('maxSize', { textKey: 'maxStoredSize', when: inFolder }, 'GiB'),
+        size('maxSize', { textKey: 'maxStoredSize', when: isNotLoaded }, 'GiB'),
         size('maxSize'),
         list('acceptNames'),
         list('refuseNames'),

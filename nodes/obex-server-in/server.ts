@@ -25,10 +25,12 @@ function showingArrivals(handlers: ServerHandlers<Stored>, display: ServerDispla
 
 function start(context: NodeContext, errors: ErrorOutlet): void {
   const { node, config, status } = context;
-  const outlet = new RequestOutlet(context, replyTimeoutMs(config));
+  const display = new ServerDisplay(status);
+  const outlet: RequestOutlet = new RequestOutlet(context, replyTimeoutMs(config), () =>
+    display.setObstacle(outlet.obstacle),
+  );
   const service = serviceOptions(context, (notice, signal) => outlet.notify(notice, signal));
   const receiver = new Receiver(service);
-  const display = new ServerDisplay(status);
   const server: ObexServer<Stored> = new ObexServer(showingArrivals(serviceHandlers(receiver, service), display), {
     ...serverOptions(context, service),
     onError: (error, connection, request) => errors.ofClient(error, connection, request),

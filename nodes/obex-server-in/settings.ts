@@ -11,6 +11,7 @@ import { authSettings, credentialsOf, unsetVariable, variableIn } from '../share
 import type { NodeContext } from '../shared/base/node';
 import { headerMaskSetting, maxSizeSetting, millisecondsSetting, packetSizeSetting } from '../shared/base/settings';
 import { tlsOptionsOf } from '../shared/base/tls';
+import { loadsWholeFiles } from './output';
 
 const DEFAULT_FOLDER_LIMIT = 64 * 1024 ** 3;
 
@@ -49,7 +50,8 @@ export function serverOptions(context: NodeContext, { service, inbox }: ServiceO
     packetSize: packetSizeSetting(config),
     srm: booleanSetting(config, 'srm'),
     headerMask: headerMaskSetting(config),
-    maxSize: maxSizeSetting(config) ?? (inbox ? DEFAULT_FOLDER_LIMIT : DEFAULT_MEMORY_LIMIT),
+    maxSize:
+      maxSizeSetting(config) ?? (inbox && !loadsWholeFiles(config) ? DEFAULT_FOLDER_LIMIT : DEFAULT_MEMORY_LIMIT),
     maxConnections: integerSetting(config, 'maxConnections', 1, 65_535),
     timeoutMs: millisecondsSetting(config, 'timeout'),
   };
