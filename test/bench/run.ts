@@ -4,6 +4,7 @@ import { closeAll } from '../support/wire';
 import { crowd, crowdOnSlowCard } from './crowds';
 import { listingScaling, loading } from './fixed-costs';
 import { irdaLineShare } from './irda';
+import { mirroring } from './mirror';
 import { addressSpeed, parserScaling } from './parsers';
 import { latency, memory, smallObjects, throughput } from './transfers';
 
@@ -26,6 +27,7 @@ const BENCHMARKS = {
   crowd,
   crowdOnSlowCard,
   memory,
+  mirroring,
   addressSpeed,
   parserScaling,
   listingScaling,

@@ -3,9 +3,7 @@ import assert from 'node:assert/strict';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { Readable } from 'node:stream';
-import { listFolder, memorySink, refusal, ResponseCode } from '../../lib';
-import { LISTING_TYPE, writeListing } from '../../lib/profiles/folder-listing';
-import { SERVICE_TARGETS } from '../../lib/services';
+import { listFolder, memorySink, ResponseCode } from '../../lib';
 import { examplePeers } from '../support/example-peers';
 import { startExample, tcp } from '../support/examples';
 import { scratchFolder, seededBytes } from '../support/files';
@@ -84,50 +82,6 @@ describe('the examples that move files, over TCP', () => {
       assert.equal((await flow.out('failed').next()).error.code, 'OBEX_ABORTED');
       assert.deepEqual(phone.received, []);
     });
-  });
-
-  it("Mirror a device's folder: walks the tree, then fetches only what changed or failed", async () => {
-    const tree = {
-      '/DCIM': { 'a.jpg': photo, 100: 'folder', empty: 'folder' },
-      '/DCIM/100': {
-        'a.jpg': Buffer.from('another'),
-        'locked.jpg': Buffer.from('locked'),
-        'ü #1.txt': Buffer.alloc(0),
-      },
-      '/DCIM/empty': {},
-    };
-    const asked = [];
-    let locked = true;
-    const entry = ([name, body]) =>
-      body === 'folder' ? { name, kind: 'folder' } : { name, kind: 'file', size: body.length };
-    function get({ name, type, connection }) {
-      const files = tree[connection.folder];
-      if (type === LISTING_TYPE) return { body: writeListing(Object.entries(files).map(entry)) };
-      asked.push(name);
-      if (name === 'locked.jpg' && locked) throw refusal(ResponseCode.forbidden, 'In use.');
-      return { body: files[name] };
-    }
-    const device = await peers.server(tcp(0), { get, setPath() {} }, { who: SERVICE_TARGETS['file-transfer'] });
-    const flow = await startExample("Mirror a device's folder", {
-      device: tcp(device.port),
-      get: { filename: `${folder}/` },
-    });
-    const copied = (count) => until(() => flow.out('copied').all.length >= count, `${count} copies`);
-
-    flow.press('start');
-    await copied(3);
-    assert.equal((await flow.out('failed').next()).error.code, 'OBEX_REFUSED');
-
-    locked = false;
-    asked.length = 0;
-    tree['/DCIM/100']['ü #1.txt'] = Buffer.from('no longer empty');
-    flow.press('start');
-    await copied(5);
-    assert.deepEqual(asked, ['locked.jpg', 'ü #1.txt']);
-    assert.deepEqual(readFileSync(path.join(folder, 'DCIM/a.jpg')), photo);
-    for (const [name, body] of Object.entries(tree['/DCIM/100'])) {
-      assert.deepEqual(readFileSync(path.join(folder, 'DCIM/100', name)), body);
-    }
   });
 
   it('Accept or refuse in the flow: keeps a small picture, and says why it refuses the rest', async () => {
