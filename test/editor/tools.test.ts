@@ -97,6 +97,29 @@ function tools(editor) {
     assert.equal((await editor.saved('gate')).allowedAddresses, `A0A1A2A3A4A5\n${address}`);
   });
 
+  it('fills in the USB infrared adapter that is picked, and names one that has no driver', async () => {
+    await editor.add([{ id: 'adapted', type: 'obex-server-in', transport: 'irda', path: 'COM3', usbId: '0421:0445' }]);
+    const form = await editor.edit('adapted');
+    assert.match(await form.row('usbId').innerText(), /not used while Port is filled in/);
+    await form.press('Search for USB infrared');
+    await form.root.getByText('No USB infrared adapter is plugged').waitFor();
+
+    const entry = (name, usbId) => ({ name, address: usbId, services: [], link: { transport: 'irda', usbId } });
+    const problem = 'There is no driver for the KingSun DS-620.';
+    await answerSearches({
+      irda: [entry('MosChip MCS7780', '9710:7780'), { ...entry('KingSun DS-620', '07c0:4200'), problem }],
+    });
+    await form.press('Search for USB infrared');
+    assert.ok((await form.panel('Found 2')).includes(problem));
+    assert.ok(await form.root.getByRole('button', { name: 'DS-620' }).isDisabled());
+    await form.press('MosChip');
+    assert.ok(!(await form.shown()).includes('dongle'));
+    await form.done();
+    const { usbId, path, computerHint } = await editor.saved('adapted');
+    assert.deepEqual([usbId, path, computerHint], ['9710:7780', '', undefined]);
+    assert.equal((await editor.state('adapted')).valid, true);
+  });
+
   it('finds an infrared device through a port that is not saved yet', async () => {
     await editor.add([{ id: 'beamed', type: 'obex-device', transport: 'irda' }]);
     const form = await editor.edit('beamed');
