@@ -1,6 +1,7 @@
 // npm run bench [-- NAME...]: measures us and our peers side by side. docs/performance.md explains the method.
 import { cpus, totalmem } from 'node:os';
 import { closeAll } from '../support/wire';
+import { contactLookup } from './contacts';
 import { crowd, crowdOnSlowCard } from './crowds';
 import { listingScaling, loading } from './fixed-costs';
 import { irdaLineShare } from './irda';
@@ -30,6 +31,7 @@ const BENCHMARKS = {
   mirroring,
   addressSpeed,
   parserScaling,
+  contactLookup,
   listingScaling,
   loading,
   irda,
