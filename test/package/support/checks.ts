@@ -71,15 +71,17 @@ export async function assertWorks(nodeRed) {
     listed: logged,
     fetched: logged,
   });
-  const shiftJis = { props: [{ p: 'header', v: 'From: =?shift_jis?b?jlKTYw==?= <yamada@example.com>', vt: 'str' }] };
-  const mail = adaptExample('Route mail by sender', { 'from-colleague': shiftJis, colleagues: logged });
-  const contact = adaptExample('Route a contact', { server: tcp(0), colleagues: logged });
+  const header = JSON.stringify({ from: '=?shift_jis?b?jlKTYw==?= <yamada@mail.example.co.jp>' });
+  const shiftJis = { props: [{ p: 'header', v: header, vt: 'json' }] };
+  const mail = adaptExample('Route mail by sender', { 'from-stranger': shiftJis, strangers: logged });
+  const sheet = { contacts: JSON.stringify('Name,Phone\nAnn Lee,001 202 555 0143') };
+  const contact = adaptExample('Route a contact', { server: tcp(0), lookup: sheet, known: logged });
   await nodeRed.deploy([serve, mail, contact].flatMap(({ nodes }) => nodes));
   await waitForPort(link.port);
 
   await press(nodeRed, serve.id('list-button'), /name: 'readings.json'/);
   await press(nodeRed, serve.id('get-button'), /"celsius":21.5/);
-  await press(nodeRed, mail.id('from-colleague'), /alias: '山田'/);
+  await press(nodeRed, mail.id('from-stranger'), /alias: '山田'[^]*baseDomain: 'example.co.jp'/);
   await press(nodeRed, contact.id('sample'), /name: 'Ann Lee'/);
 }
 
