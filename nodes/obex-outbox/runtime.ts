@@ -18,6 +18,7 @@ const EARLIEST_TIMESTAMP = 1e12;
 
 const ACTIONS = new Map<string, (outbox: Outbox) => Promise<void> | void>([
   ['wake', (outbox) => outbox.wake()],
+  ['set-aside', (outbox) => outbox.setAside()],
   ['retry-refused', (outbox) => outbox.retryRefused()],
   ['clear-refused', (outbox) => outbox.clear('refused')],
   ['clear', (outbox) => outbox.clear('waiting')],

@@ -104,7 +104,7 @@ describe('the mirror and the outbox, on a real ext4 disk', function () {
     assert.deepEqual(await deliverFrom(folder, 1), ['a']);
   });
 
-  it('queues nothing under the mount point of a disk that was pulled, and carries on once it is back', async () => {
+  it('writes nothing under the mount point of a disk that was pulled, and carries on once it is back', async () => {
     const point = scratchFolder();
     const plug = () => execFileSync('mount', ['--bind', disk.folder, point]);
     const pull = () => execFileSync('umount', ['--lazy', point]);
@@ -114,14 +114,21 @@ describe('the mirror and the outbox, on a real ext4 disk', function () {
     closeLater(pull);
     const { add, outbox, settled } = openOutbox(server, path.join(point, 'queue'));
     await add('a');
+    const logger = await treeDevice({ first: '1' });
+    const collect = () => mirror(logger, path.join(point, 'logs'), { removeRemote: true });
+    await collect();
+    logger.files.second = '2';
     pull();
     try {
       await assert.rejects(add('b'), /has gone/);
+      await assert.rejects(collect(), /has gone/);
       await until(() => /has gone/.test(outbox.backlog.failure?.message));
       assert.deepEqual(readdirSync(point), []);
     } finally {
       plug();
     }
+    await collect();
+    assert.deepEqual(treeOf(path.join(point, 'logs')), { first: '1', second: '2' });
     isThere = true;
     await add('c');
     await settled(2);

@@ -19,6 +19,7 @@ export function openOutbox({ port }, folder, { device: deviceOptions = {}, ...op
   closeLater(close);
   return {
     outbox,
+    device,
     delivered,
     refused,
     warnings,

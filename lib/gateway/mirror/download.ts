@@ -8,6 +8,7 @@ import { ignore } from '../../storage/errors';
 import { FileWriter } from '../../storage/file-writer';
 import { OWN_PREFIX } from '../../storage/names';
 import type { FolderEntry } from '../../storage/shared-folder';
+import { checkMounts } from '../mounts';
 import { checkRoom } from '../room';
 
 export const PART_PREFIX = `${OWN_PREFIX}mirror-`;
@@ -35,6 +36,7 @@ export async function download(
   options: OperationOptions,
 ): Promise<Download> {
   const what = `write in ${JSON.stringify(folder)}`;
+  await checkMounts(folder);
   await checkRoom(folder, size ?? 0, what);
   const writer = await FileWriter.create(path.join(folder, PART_PREFIX + randomUUID()), what);
   let checkedTo = (size ?? 0) + ROOM_STEP;

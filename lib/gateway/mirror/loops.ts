@@ -6,7 +6,7 @@ import type { Run } from './run';
 
 /** Below 40, where Linux stops following links and a loop would seem to end. */
 const MAX_DEPTH = 32;
-const MAX_TOO_DEEP = 100;
+const MAX_TOO_DEEP = 20;
 const MAX_FOLDERS = 100_000;
 
 /** Sizes and times are left out, since they change while a logger writes. */

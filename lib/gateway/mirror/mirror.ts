@@ -5,6 +5,7 @@ import { type FolderPath, formatPath, resolvePath } from '../../obex/session/fol
 import { makeFolders } from '../../storage/durable';
 import { attempt } from '../../storage/errors';
 import type { FolderEntry } from '../../storage/shared-folder';
+import { noteMounts } from '../mounts';
 import { checkName } from '../server/name-filter';
 import { copyFiles } from './files';
 import { LocalFolder } from './local-folder';
@@ -58,7 +59,10 @@ class Walk {
     const listingMs = performance.now() - started;
     const print = fingerprint(listed);
     await this.#guard.checkListing(remote, print, above);
-    if (above.length === 0) await attempt(`create ${JSON.stringify(local)}`, makeFolders(local));
+    if (above.length === 0) {
+      await noteMounts(local);
+      await attempt(`create ${JSON.stringify(local)}`, makeFolders(local));
+    }
 
     const entries = listed.filter((entry) => isWanted(entry, run.options));
     await LocalFolder.use(local, this.device + formatPath(remote), entries, async (folder) => {

@@ -30,13 +30,12 @@ export class Backoff {
     this.#isWoken = false;
   }
 
-  /** With no time given, only `wake` ends it. */
-  async wait(milliseconds?: number): Promise<void> {
+  async wait(milliseconds: number): Promise<void> {
     if (this.#isWoken) return;
     let timer: NodeJS.Timeout | undefined;
     await new Promise<void>((resolve) => {
       this.#resume = resolve;
-      if (milliseconds !== undefined) timer = setTimeout(resolve, milliseconds);
+      timer = setTimeout(resolve, milliseconds);
     });
     clearTimeout(timer);
     this.#resume = undefined;

@@ -7,6 +7,8 @@ import { send } from './sending';
 import type { Spool } from './spool';
 
 export const DEFAULT_RETRY_MS = 60_000;
+/** A drive that is mounted late may bring files that wait. */
+const IDLE_LOOK_MS = 60_000;
 /** A file that meets an unexplained error so often in a row stops holding up the rest. */
 const MAX_DOUBTFUL_TRIES = 10;
 
@@ -28,6 +30,7 @@ export class Courier {
   #doubts = { id: '', count: 0 };
   /** An entry that has arrived must not go again, even if its files cannot be removed. */
   #delivered?: string;
+  #unwanted?: string;
 
   constructor(
     private readonly spool: Spool,
@@ -55,6 +58,13 @@ export class Courier {
     this.#aborter = new AbortController();
   }
 
+  /** Stops trying the first entry, and treats it as refused. */
+  setFirstAside(): void {
+    this.#unwanted = this.spool.waiting.first?.id;
+    this.abortSend();
+    this.wake();
+  }
+
   async stop(): Promise<void> {
     this.#isStopped = true;
     this.#aborter.abort(new ObexError('OBEX_CLOSED', 'The outbox was stopped.'));
@@ -70,7 +80,7 @@ export class Courier {
         this.failure = undefined;
         this.#backoff.reset();
         this.onChange();
-        if (!hadWork) await this.#backoff.wait();
+        if (!hadWork) await this.#backoff.wait(IDLE_LOOK_MS);
       } catch (error) {
         this.failure = toObexError(error);
         this.onChange();
@@ -95,6 +105,8 @@ export class Courier {
     const { id, repeated, label } = first;
     if (!label) await spool.inTurn(() => spool.remove(id));
     else if (label instanceof ObexError) await this.#refuse(id, { attributes: {} }, label);
+    else if (id === this.#unwanted)
+      await this.#refuse(id, label, new ObexError('OBEX_ABORTED', 'The flow set it aside.'));
     else await this.#send(id, label, repeated, signal);
     return true;
   }
@@ -128,6 +140,7 @@ export class Courier {
     const { spool } = this;
     const { keepRefused = Infinity, onRefused, onWarning } = this.options;
     this.#doubts = { id: '', count: 0 };
+    this.#unwanted = undefined;
     await spool.inTurn(async () => {
       if (!spool.waiting.find(id)) return;
       await spool.setState(id, 'refused');

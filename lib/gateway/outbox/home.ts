@@ -1,9 +1,9 @@
 import type { Stats } from 'node:fs';
 import { readFile, realpath, rename, stat } from 'node:fs/promises';
-import path from 'node:path';
+import { join } from 'node:path';
 import { ObexError, systemCodeOf } from '../../errors';
 import { makeFolders, syncFolder } from '../../storage/durable';
-import { ignore } from '../../storage/errors';
+import { noteMounts } from '../mounts';
 import { writeSynced } from './bodies';
 
 const MARKER = 'outbox.json';
@@ -12,18 +12,13 @@ const VERSION = 1;
 /** The folders that an outbox of this process has. Two would number their files alike, and send each other's. */
 const claimed = new Map<string, Home>();
 
-async function diskOf(folder: string): Promise<number | undefined> {
-  const parent = path.dirname(folder);
-  return (await stat(folder).catch(ignore))?.dev ?? (parent === folder ? undefined : diskOf(parent));
-}
-
 /** The outbox's folder, which may be deleted, or be on a disk that comes and goes. */
 export class Home {
   readonly #marker: string;
   #seen?: Stats;
 
   constructor(readonly path: string) {
-    this.#marker = `${path}/${MARKER}`;
+    this.#marker = join(path, MARKER);
   }
 
   /** Makes sure that the folder is there and ours. Gives true if it is not the one that the last call saw. */
@@ -34,10 +29,7 @@ export class Home {
       return undefined;
     });
     if (seen && now?.dev === seen.dev && now.ino === seen.ino) return false;
-    // What was written under an empty mount point would be hidden once the disk is back.
-    if (seen && !now && (await diskOf(this.path)) !== seen.dev) {
-      throw new ObexError('OBEX_STORAGE', `The disk that holds ${JSON.stringify(this.path)} has gone. Put it back.`);
-    }
+    await noteMounts(this.path);
     await makeFolders(this.path);
     await this.#claim();
     await (now ? this.#checkVersion() : this.#mark());

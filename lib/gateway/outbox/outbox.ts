@@ -80,6 +80,11 @@ export class Outbox {
     this.#courier.wake();
   }
 
+  /** Treats the first file as refused, so that one which never gets through stops holding up the rest. */
+  setAside(): Promise<void> {
+    return this.#change(() => this.#courier.setFirstAside());
+  }
+
   /** Puts the refused files back in line, each in its old place. */
   async retryRefused(): Promise<void> {
     await this.#change(async (spool) => {
@@ -108,7 +113,7 @@ export class Outbox {
     await this.#spool.close();
   }
 
-  async #change(work: (spool: Spool) => Promise<void>): Promise<void> {
+  async #change(work: (spool: Spool) => Promise<void> | void): Promise<void> {
     if (this.#isClosed) throw new ObexError('OBEX_CLOSED', 'The outbox was stopped before it had the file.');
     await this.#spool.inTurn(() => work(this.#spool));
     this.#tell();

@@ -5,7 +5,7 @@ import type { BodySource, Progress } from '../../obex/objects/object';
 import { ResponseCode } from '../../obex/wire/codes';
 import { pushObject } from '../../profiles/object-push';
 import { fileBody } from '../../storage/file-body';
-import type { Device } from '../client/device';
+import type { Device, Task } from '../client/device';
 import type { Label } from './label';
 
 /** Answers about the device's state, not about the file. */
@@ -51,6 +51,21 @@ async function bodyOf(file: string, length = 0): Promise<BodySource | Outcome> {
   }
 }
 
+/** As `device.run`, but an abort does not wait for the task's turn, which may lie behind an hour's mirror. */
+function runOrLeave<Result>(device: Device, task: Task<Result>, stop: AbortSignal): Promise<Result> {
+  return new Promise((resolve, reject) => {
+    stop.throwIfAborted();
+    const leave = (): void => reject(toObexError(stop.reason));
+    const stay = (): void => stop.removeEventListener('abort', leave);
+    stop.addEventListener('abort', leave);
+    const begin: Task<Result> = (open, signal) => {
+      stay();
+      return task(open, signal);
+    };
+    device.run(begin, stop).finally(stay).then(resolve, reject);
+  });
+}
+
 /** One try at sending `file`. Never rejects. */
 export async function send(device: Device, label: Label, file: string, options: SendOptions): Promise<Outcome> {
   const { attributes, folder = '' } = label;
@@ -60,21 +75,27 @@ export async function send(device: Device, label: Label, file: string, options: 
   // What fails before the file is named, such as a wrong password, would fail for every file.
   const stage = { isAboutFile: false };
   try {
-    return await device.run(async (open, signal) => {
-      stage.isAboutFile = false;
-      const client = await open();
-      await options.onStart();
-      stage.isAboutFile = true;
-      const isPush = device.service === 'push';
-      // Android refuses SETPATH.
-      if (!isPush) await client.changeFolder(`/${folder}`, { create: true, signal });
-      const [object, how] = [
-        { ...attributes, body },
-        { signal, onProgress: options.onProgress },
-      ];
-      const response = await (isPush && name ? pushObject(client, { ...object, name }, how) : client.put(object, how));
-      return { response, peer: client.peer };
-    }, options.signal);
+    return await runOrLeave(
+      device,
+      async (open, signal) => {
+        stage.isAboutFile = false;
+        const client = await open();
+        await options.onStart();
+        stage.isAboutFile = true;
+        const isPush = device.service === 'push';
+        // Android refuses SETPATH.
+        if (!isPush) await client.changeFolder(`/${folder}`, { create: true, signal });
+        const [object, how] = [
+          { ...attributes, body },
+          { signal, onProgress: options.onProgress },
+        ];
+        const response = await (isPush && name
+          ? pushObject(client, { ...object, name }, how)
+          : client.put(object, how));
+        return { response, peer: client.peer };
+      },
+      options.signal,
+    );
   } catch (thrown) {
     const error = toObexError(thrown);
     return { error, outlook: stage.isAboutFile ? outlookOf(error) : 'passing' };

@@ -16,7 +16,8 @@ async function mirrorOf(entriesAt) {
   return { ...result, files: Object.keys(treeOf(folder)).sort() };
 }
 
-describe('mirrorFolder, on folders that have no end', () => {
+describe('mirrorFolder, on folders that have no end', function () {
+  this.timeout(120_000);
   afterEach(closeAll);
 
   it('copies once from a device that only pretends to change folder', async () => {

@@ -156,6 +156,30 @@ describe('Outbox', () => {
     assert.deepEqual(readdirSync(folder), ['outbox.json']);
   });
 
+  it('sets aside, on request, a file that never gets through', async () => {
+    const server = await judgingServer((name) => name === 'stuck' && ResponseCode.databaseFull);
+    const { add, outbox, failure, settled, delivered, refused } = openOutbox(server, folder, { retryMs: HOUR });
+    await Promise.all([add('stuck'), add('next')]);
+    await failure();
+    await outbox.setAside();
+    await settled(2);
+    assert.deepEqual([names(refused), names(delivered)], [['stuck'], ['next']]);
+  });
+
+  it('closes while other work holds its device', async () => {
+    let [tries, release] = [0, undefined];
+    const { add, outbox, device } = openOutbox(await libraryServer(), folder);
+    const other = device.run(() => new Promise((resolve) => (release = resolve)));
+    const run = device.run.bind(device);
+    device.run = (...given) => (tries++, run(...given));
+    await add('a');
+    await until(() => tries > 0);
+    await outbox.close();
+    release();
+    await other;
+    assert.ok(readdirSync(folder).includes('000000000001.waiting'));
+  });
+
   it('tries at once when woken', async () => {
     let tries = 0;
     const server = await judgingServer(() => ++tries <= 8 && ResponseCode.serviceUnavailable);
