@@ -1,4 +1,3 @@
-import { isUtf8 } from 'node:buffer';
 import { utimes } from 'node:fs/promises';
 import { messageOf } from '../../lib/errors';
 import type { ObexClient } from '../../lib/obex/client/client';
@@ -11,17 +10,17 @@ import { booleanSetting, choiceSetting } from '../../lib/settings';
 import { safeName } from '../../lib/storage/names';
 import type { FolderEntry } from '../../lib/storage/shared-folder';
 import { downloadSink } from '../../lib/storage/sinks';
-import { decodeText } from '../../lib/text/charset';
 import { type Message, warnOnce } from '../shared/base/node';
 import { progressDisplay } from '../shared/base/progress';
 import { headerMaskSetting, maxSizeSetting } from '../shared/base/settings';
 import type { Turn } from '../shared/device/device-node';
 import { attributeFields, withObex } from '../shared/message/message';
 import { namesStoredFile, noteStored } from '../shared/message/origin';
+import { asPayload } from '../shared/message/payload';
 import { destination, placeFor } from './destination';
 
 const OUTPUTS = ['buffer', 'auto', 'text', 'file', 'path'] as const;
-const TEXT_TYPE = /^text\/|[/+](?:json|xml|yaml)\s*(?:;|$)/i;
+const PLAIN_TEXT = { 'content-type': 'text/plain; charset=utf-8' };
 
 export interface Wanted {
   request: Attributes;
@@ -30,12 +29,6 @@ export interface Wanted {
   folder: unknown;
   /** What a listing said of it. */
   entry?: FolderEntry;
-}
-
-function asPayload(body: Buffer, output: string, type = ''): Buffer | string {
-  if (output === 'text') return decodeText(body, /charset="?([\w-]+)/i.exec(type)?.[1]);
-  // Only where writing the text out again gives the same bytes.
-  return output === 'auto' && TEXT_TYPE.test(type) && isUtf8(body) && !body.includes(0) ? body.toString() : body;
 }
 
 /** Most devices tell a file's time only in their listing. */
@@ -71,7 +64,7 @@ export async function fetchObject(turn: Turn, wanted: Wanted): Promise<Message> 
   const { folder, peer } = client;
   const target = place && (await destination(turn, place, { address: peer.address, folder, name }));
   const sink: BodySink<Buffer | string> = target ? await downloadSink(target.file) : memorySink();
-  const show = progressDisplay(status, name);
+  const show = progressDisplay(status, name, peer);
   let length = 0;
   const { body, code, ...attributes } = await client.get(request, {
     ...{ signal, headerMask, maxSize },
@@ -91,10 +84,12 @@ export async function fetchObject(turn: Turn, wanted: Wanted): Promise<Message> 
     else delete msg.payload;
   } else {
     msg.payload = asPayload(body, output, type);
+    // An http response node would serve a device's text as a web page, scripts and all.
+    if (output === 'auto' && typeof msg.payload === 'string' && msg.res) msg.headers ??= { ...PLAIN_TEXT };
     // A write file node would put this body in the earlier file's place.
     if (namesStoredFile(msg)) delete msg.filename;
   }
-  status.ready(`got ${name ?? 'a file'}`);
+  show.done(`got ${name ?? 'a file'}`);
   const described = attributeFields({ ...attributes, name: name ?? safeName(attributes.name), type, length });
   withObex(msg, { ...described, operation: 'get', folder, code, peer: { ...peer } });
   return place ? noteStored(msg, 'folder' in place ? place.folder : undefined) : msg;

@@ -49,10 +49,11 @@ async function send(turn: Turn): Promise<Message | undefined> {
   const headerMask = headerMaskSetting(config);
 
   const client = await turn.openAt(folder, { create: booleanSetting(config, 'create') ?? true, toPush: true });
-  const options = { signal, headerMask, onProgress: progressDisplay(status, name) };
+  const show = progressDisplay(status, name, client.peer);
+  const options = { signal, headerMask, onProgress: show };
   const isPush = device.service === 'push' && name !== undefined;
   const response = await (isPush ? pushObject(client, { ...object, name }, options) : client.put(object, options));
-  status.ready(`sent ${name ?? 'a file'}`);
+  show.done(`sent ${name ?? 'a file'}`);
   warnOfPieces(turn, client.folder, name);
   result(msg, client, response, { ...outdated, operation: 'put', name, type, length: sizeOf(body) });
   return file !== undefined && file === msg.filename ? noteStored(msg) : msg;

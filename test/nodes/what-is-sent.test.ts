@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { utimesSync, writeFileSync } from 'node:fs';
+import { readFileSync, renameSync, utimesSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { util } from '@node-red/util';
 import { scratchFolder } from '../support/files';
@@ -60,6 +60,27 @@ describe('what obex-put sends', () => {
     for (const msg of [{ payload: file }, { payload: Date.now() }, watched])
       assert.deepEqual(gist(await send({ ...msg, filename: file })), THE_FILE);
     assert.deepEqual(gist(await send({ ...watched, filename: 'renamed.txt' })), ['renamed.txt', 'text/plain', 'file']);
+  });
+
+  it('a saved file whose path is the payload, after the flow has moved it', async () => {
+    const flow = await startPair({ server: { store: 'folder', folder: scratchFolder(), output: 'path' } });
+    await flow.put('a.txt', 'body');
+    const arrived = await flow.received.next();
+    renameSync(arrived.filename, other);
+    await flow.run('put', changed(arrived, {}, { filename: other }));
+    assert.equal(readFileSync((await flow.received.next()).filename, 'utf8'), 'body');
+  });
+
+  it('shows in status events, with its size and peer', async () => {
+    const { flow, got } = await start();
+    await flow.run('put', await got());
+    for (const [id, text] of [
+      ['get', /^got/],
+      ['put', /^sent/],
+    ]) {
+      const { name, bytes, total, peer } = await flow.status(id, text);
+      assert.deepEqual([name, bytes, total, peer.address], ['pump.csv', 5, 5, '127.0.0.1']);
+    }
   });
 
   it('the payload, where that is content', async () => {

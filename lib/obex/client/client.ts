@@ -36,7 +36,7 @@ const INVALID_CONNECTION_ID = 0xffffffff;
 export type ClientState = 'link-up' | 'connecting' | 'authenticating' | 'connected' | 'closed';
 
 function about(verb: string, { name, type }: Attributes): string {
-  return `to ${verb} ${name || type ? JSON.stringify(name || type) : 'an object'}`;
+  return `to ${verb} ${name || type ? JSON.stringify(name || type) : 'a file'}`;
 }
 
 /** The client's side of one OBEX connection. Calls that overlap run one after another. */
@@ -271,7 +271,10 @@ export class ObexClient {
     const { channel } = this.#connection;
     const result = this.#queue.then(async () => {
       // Such bytes would be taken for the next answer, and could pass for a Success.
-      if (channel.hasUnreadBytes) await channel.close(new ObexError('OBEX_LINK_LOST', 'The peer spoke out of turn.'));
+      if (channel.hasUnreadBytes)
+        await channel.close(
+          new ObexError('OBEX_LINK_LOST', 'The device spoke out of turn, so the connection was closed.'),
+        );
       this.signal.throwIfAborted();
       return work();
     });

@@ -137,7 +137,8 @@ export class Exchange {
         return Object.assign(fromHeaders(incoming.headers, headerMask), { code });
       }
       empty = byteLength(body) > 0 ? 0 : empty + 1;
-      if (empty > MAX_EMPTY_RESPONSES) throw new ObexError('OBEX_PROTOCOL', 'The peer never ends its response.');
+      if (empty > MAX_EMPTY_RESPONSES)
+        throw new ObexError('OBEX_PROTOCOL', 'The device keeps answering, but never sends the file.');
       if (this.#aborted) throw aborted();
       if (!this.#streaming) this.#send({ code: opcode | FINAL, headers: [] });
     }
@@ -155,7 +156,10 @@ export class Exchange {
     this.#peer = 'due';
     const response = await this.#channel.receive();
     if (response.code < ResponseCode.continue) {
-      throw new ObexError('OBEX_PROTOCOL', 'The peer answered with something that is no OBEX response.');
+      throw new ObexError(
+        'OBEX_PROTOCOL',
+        'The device answered with something that is no OBEX response. Check the port or channel.',
+      );
     }
     const continues = response.code === ResponseCode.continue;
     this.#peer = continues ? 'open' : 'idle';

@@ -21,7 +21,7 @@ export function isSource(body: Body): body is BodySource {
 }
 
 export function doesNotFit(what: string, channel: Channel): ObexError {
-  const advice = 'Shorten it, or raise the packet size on both sides.';
+  const advice = 'Shorten it, or raise Largest packet on both sides.';
   return new ObexError('OBEX_BAD_INPUT', `${what} does not fit the peer's ${channel.maxSend}-byte packets. ${advice}`);
 }
 

@@ -33,7 +33,9 @@ export const pushDevicesWithFolders = new WeakSet<Device>();
 export function poolOf({ RED, config }: NodeContext): DevicePool {
   const deviceNode = RED.nodes.getNode(textSetting(config, 'device') ?? '') as DeviceConfigNode | null;
   if (deviceNode?.pool) return deviceNode.pool;
-  throw deviceNode?.failure ?? new ObexError('OBEX_BAD_SETTING', 'This node has no device. Open it and choose one.');
+  throw (
+    deviceNode?.failure ?? new ObexError('OBEX_BAD_SETTING', 'This node has no device. Open it and choose a Device.')
+  );
 }
 
 /** The node's device, or the one in `msg.obex.device` where the node allows that. */
@@ -41,7 +43,8 @@ export function deviceFor(context: NodeContext, msg: Message): Device {
   const pool = poolOf(context);
   const { device: choice } = obexOf(msg);
   if (choice === undefined || !booleanSetting(context.config, 'deviceFromMessage')) return pool.main;
-  if (!isRecord(choice)) throw badInput('msg.obex.device must hold link fields, such as { "host": "pump-3" }.');
+  if (!isRecord(choice))
+    throw badInput('msg.obex.device must say which device is meant, such as { "host": "pump-3" }.');
   return pool.choose(isRecord(choice.link) ? choice.link : choice);
 }
 

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { stat } from 'node:fs/promises';
 import path from 'node:path';
 import { messageOf } from '../../../lib/errors';
@@ -104,8 +105,13 @@ async function fileMeant(context: NodeContext, msg: Message): Promise<string | u
   const { payload, filename } = msg;
   if (typeof filename !== 'string' || !filename) return watchedPath(msg);
   if (payload === undefined || payload === filename) return filename;
-  const isTrigger = isTimestamp(payload) && (await stat(localPath(context, filename)).catch(() => undefined));
-  return isTrigger ? filename : watchedPath(msg);
+  const exists = (file: string): Promise<unknown> => stat(localPath(context, file)).catch(() => false);
+  if (isTimestamp(payload)) return (await exists(filename)) ? filename : undefined;
+  const origin = originOf(msg);
+  const earlier =
+    origin.isStored && typeof payload === 'string' && payload === origin.filename ? payload : watchedPath(msg);
+  // The flow has changed msg.filename since: to give the file a name, or because it has moved it.
+  return earlier === undefined || (await exists(earlier)) ? earlier : filename;
 }
 
 /** An http in node keeps an uploaded file beside a payload that has only the form's other fields. */
@@ -114,7 +120,10 @@ function upload({ req, payload }: Message): MessageBody | undefined {
   const [first, ...others] = req.files as { buffer: Buffer; originalname: string }[];
   if (!first || JSON.stringify(payload) !== JSON.stringify(req.body)) return undefined;
   if (others.length > 0) throw badInput('Several files were uploaded. Split msg.req.files, and send one at a time.');
-  return { body: first.buffer, name: path.win32.basename(first.originalname) };
+  // Browsers write the name in UTF-8, which that node reads as Latin-1.
+  const sent = Buffer.from(first.originalname, 'latin1');
+  const name = isUtf8(sent) && sent.toString('latin1') === first.originalname ? sent.toString() : first.originalname;
+  return { body: first.buffer, name: path.win32.basename(name) };
 }
 
 async function storedBody(context: NodeContext, given: string, name = path.basename(given)): Promise<MessageBody> {
