@@ -36,8 +36,10 @@ export function deviceName(values: Settings, texts: Texts): Parameters {
   return { device: device ? RED.utils.getNodeLabel(device) : texts.get('label.anyDevice') };
 }
 
-export function remoteFolder(picksFiles: Condition, when?: Condition): Field {
-  const hint = (values: Settings): string | undefined => (isPushDevice(values) ? 'push' : undefined);
+/** Where `pushes` holds, a push device is not asked for the folder. */
+export function remoteFolder(picksFiles: Condition, when?: Condition, pushes: Condition = () => true): Field {
+  const hint = (values: Settings): string | undefined =>
+    isPushDevice(values) ? (pushes(values) ? 'push' : 'browse') : undefined;
   return typedText('remoteFolder', { icon: 'folder-o', when, hint, tool: browse('remoteFolder', picksFiles) });
 }
 

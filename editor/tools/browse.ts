@@ -24,7 +24,12 @@ function literal(name: string, text: string): Settings {
 function sizeText(bytes: number): string {
   const power = Math.min(Math.floor(Math.log10(Math.max(bytes, 1)) / 3), 3);
   const unit = ['byte', 'kilobyte', 'megabyte', 'gigabyte'][power];
-  return (bytes / 1000 ** power).toLocaleString(undefined, { style: 'unit', unit, maximumFractionDigits: 1 });
+  return (bytes / 1000 ** power).toLocaleString(undefined, {
+    style: 'unit',
+    unit,
+    unitDisplay: power === 0 ? 'long' : 'short',
+    maximumFractionDigits: 1,
+  });
 }
 
 class Browser {

@@ -21,7 +21,7 @@ export const form: NodeSpec = {
   fields: [
     deviceChoice,
     choice('action', ['', 'file', 'list', 'capability', 'default-card'], { icon: 'tasks' }),
-    remoteFolder(getsFile, is('action', '', 'file', 'list')),
+    remoteFolder(getsFile, is('action', '', 'file', 'list'), () => false),
     typedText('remoteName', { icon: 'file-text-o', when: getsFile }),
     choice('output', ['buffer', 'auto', 'text', 'path', 'file'], { fresh: 'auto', icon: 'sign-out', when: getsBody }),
     typedText('filename', { icon: 'file-o', when: toDisk }),

@@ -21,7 +21,7 @@ export const form: NodeSpec = {
     choice('action', ['', 'send', 'delete', 'move', 'copy'], { icon: 'tasks' }),
     choice('source', ['payload', 'file'], { icon: 'sign-in', when: sends }),
     typedText('filename', { icon: 'file-o', when: both(sends, is('source', 'file')) }),
-    remoteFolder(is('action', 'delete', 'move', 'copy')),
+    remoteFolder(is('action', 'delete', 'move', 'copy'), undefined, sends),
     typedText('remoteName', { icon: 'file-text-o' }),
     typedText('destName', { icon: 'pencil', when: is('action', 'move', 'copy') }),
   ],
@@ -30,8 +30,7 @@ export const form: NodeSpec = {
       name: 'advanced',
       fields: [
         typedText('destName', { when: is('action', '') }),
-        // A message that has a filename and no payload is sent from disk too.
-        typedText('filename', { when: sends }),
+        typedText('filename', { textKey: 'spareFile', when: sends }),
         typedText('mediaType', { when: sends }),
         typedText('description', { when: sends }),
         ...extraHeaders(sends),
