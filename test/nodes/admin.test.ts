@@ -248,7 +248,7 @@ describe('the admin routes', () => {
 
   it('says why a search cannot be made', async () => {
     assert.equal((await call('obex/search', { settings: { transport: 'tcp' } })).failure.code, 'OBEX_UNSUPPORTED');
-    assert.match((await call('obex/search', { settings: { transport: 'irda' } })).failure.message, /"path"/);
+    assert.match((await call('obex/search', { settings: { transport: 'irda' } })).failure.message, /Fill in Port/);
   });
 
   it('keeps the password out of flows, messages, answers and the log', async () => {
