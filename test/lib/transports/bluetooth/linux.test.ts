@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { execFile } from 'node:child_process';
 import path from 'node:path';
 import { promisify } from 'node:util';
-import { toDevice } from '../../../../lib/transports/bluetooth/linux/adapter';
+import { Adapter, toDevice } from '../../../../lib/transports/bluetooth/linux/adapter';
 import { Cleanup } from '../../../../lib/transports/bluetooth/linux/cleanup';
 import { connect } from '../../../../lib/transports/bluetooth/linux/connect';
 import { connectError } from '../../../../lib/transports/bluetooth/linux/connect-errors';
@@ -59,6 +59,33 @@ describe('a paired device', () => {
   it('must be trusted too, where BlueZ cannot tell a stored key from a passing one', () => {
     assert.equal(isPaired({ Paired: true, Trusted: true }), true);
     assert.equal(isPaired({ Paired: true, Trusted: false }), false);
+  });
+});
+
+describe('a device whose D-Bus path spells another address', () => {
+  const PRIVATE = '5C:11:22:33:44:55';
+  const entry = (address, properties) => [
+    `/org/bluez/hci0/dev_${address.replaceAll(':', '_')}`,
+    { 'org.bluez.Device1': properties },
+  ];
+  async function adapterWith(...entries) {
+    const objects = Object.fromEntries([['/org/bluez/hci0', { 'org.bluez.Adapter1': {} }], ...entries]);
+    const unknown = { dbusName: 'org.freedesktop.DBus.Error.UnknownObject' };
+    const call = async (path) =>
+      path === '/' ? objects : (objects[path]?.['org.bluez.Device1'] ?? Promise.reject(unknown));
+    return Adapter.locate({ call }, undefined);
+  }
+  const bonded = entry(PRIVATE, { Address, Bonded: true });
+
+  it('is found by its own, also beside a second entry with no key', async () => {
+    const passing = entry(Address, { Address, Bonded: false });
+    for (const entries of [[bonded], [bonded, passing], [passing, bonded]]) {
+      assert.equal((await (await adapterWith(...entries)).device(Address)).paired, true);
+    }
+  });
+
+  it('does not lend its key to the address in the path', async () => {
+    assert.equal((await (await adapterWith(bonded)).device(PRIVATE)).paired, false);
   });
 });
 
