@@ -28,14 +28,20 @@ class PairingView {
   constructor(
     private readonly form: Form,
     private readonly panel: Panel,
+    private readonly serves: boolean,
   ) {}
 
   /** Without `address` it opens a window. The pairing ends when its requests stop, as they do when the panel closes. */
   start(address?: string, first?: (signal: AbortSignal) => Promise<unknown>): void {
-    const { form, panel } = this;
+    const { form, panel, serves } = this;
     const task = async (signal: AbortSignal): Promise<void> => {
       await first?.(signal);
-      let state = await ask(form, 'obex/bluetooth/pair', { ...placeOf(form.node, form.values), address }, signal);
+      let state = await ask(
+        form,
+        'obex/bluetooth/pair',
+        { ...placeOf(form.node, form.values), serves, address },
+        signal,
+      );
       for (let shown: number | undefined; !state.ended;) {
         // Drawing the same again could take a button from under the pointer.
         if (shown !== state.version) this.#show(state, signal);
@@ -152,6 +158,6 @@ class PairingView {
   }
 }
 
-export function pairNow(form: Form, panel: Panel): void {
-  new PairingView(form, panel).start();
+export function pairNow(form: Form, panel: Panel, serves: boolean): void {
+  new PairingView(form, panel, serves).start();
 }

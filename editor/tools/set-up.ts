@@ -45,7 +45,7 @@ function setUpTools(form: Form, serves: boolean): { bluetooth: HTMLElement[]; al
   const tool = (sign: string, key: string, start: () => void): HTMLElement =>
     button(start, icon(sign), ` ${form.texts.get(key)}`);
   const bluetooth = [
-    tool('handshake-o', 'pair.title', () => pairNow(form, panel)),
+    tool('handshake-o', 'pair.title', () => pairNow(form, panel, serves)),
     tool('list', 'paired.title', () => showPaired(form, panel)),
   ];
   const check = tool('stethoscope', 'check.title', () => checkSetUp(form, panel, serves));

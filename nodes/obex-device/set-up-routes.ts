@@ -1,6 +1,6 @@
 /* eslint-disable @typescript-eslint/no-require-imports -- Bluetooth is loaded only when someone uses it */
 import type { NodeAPI } from 'node-red';
-import { SERVICES } from '../../lib/services';
+import { type Service, SERVICES } from '../../lib/services';
 import { choiceSetting, type Settings, textSetting } from '../../lib/settings';
 import type { BluetoothControl } from '../../lib/transports/bluetooth/control';
 import { checkPort } from '../../lib/transports/check-port';
@@ -19,14 +19,17 @@ function controlOf(call: Call): BluetoothControl {
   return new (require('../../lib/transports/bluetooth/control') as Control).BluetoothControl(settingsOf(call));
 }
 
+function servingOf(call: Call): Service | undefined {
+  return call.body.serves === true ? (choiceSetting(settingsOf(call), 'service', SERVICES) ?? 'push') : undefined;
+}
+
 async function check(call: Call): Promise<Routes['obex/check']['reply']> {
   const { body, signal } = call;
   const settings = settingsOf(call);
   const transport = transportName(settings);
   if (transport === 'tcp' && body.serves === true) return { findings: await checkPort(settings, body.id) };
   if (transport !== 'bluetooth') throw badInput('Only Bluetooth, and the port of a TCP server, can be checked.');
-  const serving = body.serves === true ? (choiceSetting(settings, 'service', SERVICES) ?? 'push') : undefined;
-  return { findings: await controlOf(call).check({ serving, signal }) };
+  return { findings: await controlOf(call).check({ serving: servingOf(call), signal }) };
 }
 
 async function manage(call: Call): Promise<Routes['obex/bluetooth/adapter']['reply']> {
@@ -51,7 +54,11 @@ export function addSetUpRoutes(RED: NodeAPI): void {
   addRoute(RED, 'obex/check', 'flows.write', check);
   addRoute(RED, 'obex/bluetooth/adapter', 'flows.write', manage);
   addRoute(RED, 'obex/bluetooth/pair', 'flows.write', (call) =>
-    PairingSession.start(controlOf(call), textSetting(call.body, 'address'), call.signal),
+    PairingSession.start(
+      controlOf(call),
+      { address: textSetting(call.body, 'address'), serving: servingOf(call) },
+      call.signal,
+    ),
   );
   addRoute(RED, 'obex/bluetooth/watch', 'flows.write', ({ body, signal }) =>
     PairingSession.find(body.session).next(body.version, signal),

@@ -4,6 +4,7 @@ import type { Service } from '../../services';
 import type { Settings } from '../../settings';
 import { type Finding, problemFinding } from '../finding';
 import type { AdapterStatus } from './adapter-status';
+import { giveAdvanceNotice } from './linux/advance-notice';
 import { inspect } from './linux/inspect';
 import { powerOn, rename, unpair } from './linux/manage';
 import { watchPairing } from './linux/pairing/events';
@@ -12,6 +13,7 @@ import { pairWith } from './linux/pairing/outward';
 import { PairingWindow } from './linux/pairing/window';
 import type { PairingEvent, PairingRequest } from './pairing-event';
 import { hasBluez, requireBluez } from './platform';
+import { bluetoothService } from './services';
 import { adapterSetting, toAddress } from './settings';
 
 export type { Answer, PairingWindow };
@@ -63,6 +65,12 @@ export class BluetoothControl {
   /** Lets one device find the adapter and pair. With `asks`, each request waits for `confirm`. */
   async openPairing({ seconds = PAIRING_SECONDS, asks = true } = {}): Promise<PairingWindow> {
     return PairingWindow.open(this.#adapter, { ms: seconds * 1000, asks, once: true });
+  }
+
+  /** Advertises a service before its server runs, so that a phone learns of it while pairing. Gives the undoing. */
+  async advertise(service: Service): Promise<(() => Promise<void>) | undefined> {
+    const known = bluetoothService(service);
+    return known && giveAdvanceNotice(this.#adapter, known);
   }
 
   /** Ends all pairing on the adapter, whoever in this process began it. */

@@ -74,7 +74,7 @@ export interface Routes {
   'obex/list': { request: DeviceRequest & { folder: string }; reply: Listing };
   'obex/check': { request: Place & { serves: boolean }; reply: { findings: Finding[] } };
   'obex/bluetooth/adapter': { request: Place & AdapterChange; reply: AdapterStatus };
-  'obex/bluetooth/pair': { request: Place & { address?: string }; reply: PairingState };
+  'obex/bluetooth/pair': { request: Place & { serves: boolean; address?: string }; reply: PairingState };
   'obex/bluetooth/watch': { request: { session: string; version: number }; reply: PairingState };
   'obex/bluetooth/confirm': {
     request: { session: string; accept: boolean; address?: string; code?: string };

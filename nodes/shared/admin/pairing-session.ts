@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { EventEmitter, once } from 'node:events';
 import { ObexError, toObexError } from '../../../lib/errors';
+import type { Service } from '../../../lib/services';
 import type { BluetoothControl, PairingWindow } from '../../../lib/transports/bluetooth/control';
 import type { PairingState } from './contract';
 
@@ -8,6 +9,13 @@ import type { PairingState } from './contract';
 const HOLD_MS = 10_000;
 /** An editor asks again at once, so one that has not by then has gone. */
 const LEASE_MS = 10_000;
+
+export interface PairingPlan {
+  /** The device to pair with from this side. Without it, a window opens. */
+  address?: string;
+  /** What the server in whose form this happens is to offer. */
+  serving?: Service;
+}
 
 const sessions = new Map<unknown, PairingSession>();
 
@@ -22,6 +30,7 @@ export class PairingSession {
   };
   readonly #unwatch: () => void;
   #window?: PairingWindow;
+  #withdraw?: () => Promise<void>;
   #lease?: NodeJS.Timeout;
 
   private constructor(readonly control: BluetoothControl) {
@@ -31,12 +40,12 @@ export class PairingSession {
     });
   }
 
-  /** Opens a window, or with `address` pairs with that device. `left` aborts if the editor gives up meanwhile. */
-  static async start(control: BluetoothControl, address: string | undefined, left: AbortSignal): Promise<PairingState> {
+  /** `left` aborts if the editor gives up meanwhile. */
+  static async start(control: BluetoothControl, plan: PairingPlan, left: AbortSignal): Promise<PairingState> {
     const session = new PairingSession(control);
     sessions.set(session.#id, session);
     try {
-      await session.#begin(address);
+      await session.#begin(plan);
       left.throwIfAborted();
     } catch (error) {
       session.#stop();
@@ -62,7 +71,9 @@ export class PairingSession {
     return this.#report();
   }
 
-  async #begin(address: string | undefined): Promise<void> {
+  async #begin({ address, serving }: PairingPlan): Promise<void> {
+    // It stays until the lease runs out, since a phone reads the services just after it has paired.
+    if (serving) this.#withdraw = await this.control.advertise(serving);
     const end = (error?: unknown): void => {
       const failure = error === undefined ? undefined : toObexError(error);
       this.#update({ ended: true, failure: failure && { code: failure.code, message: failure.message } });
@@ -94,5 +105,6 @@ export class PairingSession {
     this.#unwatch();
     this.#stopped.abort(new ObexError('OBEX_ABORTED', 'The editor stopped pairing.'));
     void this.#window?.close();
+    void this.#withdraw?.();
   }
 }

@@ -7,6 +7,7 @@ import { fullUuid } from '../sdp/elements';
 import { bluetoothService } from '../services';
 import type { Service } from '../../../services';
 import { Adapter } from './adapter';
+import { hasAdvanceNotice } from './advance-notice';
 import { Bluez } from './bluez';
 import { toDevice } from './device';
 import { isPairingOpen } from './pairing/window';
@@ -88,7 +89,7 @@ class Inspection {
     if (!service) return;
     const isOffered = (await adapter.get('UUIDs')).includes(fullUuid(service.uuid));
     const isOurs = [...listeners].some((held) => held.transport === 'bluetooth' && held.service === serving);
-    if (isOffered && !isOurs) {
+    if (isOffered && !isOurs && !hasAdvanceNotice(service)) {
       const message =
         `Another program, most likely the desktop's obexd, offers ${service.title} and gets what phones send. ` +
         'To receive in Node-RED, run "systemctl --user mask --now obex" as the desktop\'s user.';

@@ -5,6 +5,7 @@ import { bluetoothService } from '../services';
 import { adapterSetting, type ServerSettings, serverSettings } from '../settings';
 import { refusalOf } from './access';
 import { Adapter } from './adapter';
+import { withdrawAdvanceNotices } from './advance-notice';
 import { Bluez } from './bluez';
 import { Cleanup } from './cleanup';
 import { acceptOn } from './event-loop';
@@ -43,7 +44,10 @@ class BluetoothListener implements Listener {
     await adapter.onGone((error) => this.#fail(error));
 
     const service = bluetoothService(this.options.service);
-    if (service) await claim(adapter, service, this.#cleanup);
+    if (service) {
+      await withdrawAdvanceNotices(service);
+      await claim(adapter, service, this.#cleanup);
+    }
     const channel = this.#serve(adapter, await listenOnRfcomm(adapter, this.#settings, service));
     this.port = channel;
     this.#place = `${adapter.name} channel ${channel}`;
