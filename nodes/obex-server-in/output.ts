@@ -1,15 +1,13 @@
-import { isUtf8 } from 'node:buffer';
 import { readFile } from 'node:fs/promises';
 import { ObexError } from '../../lib/errors';
 import type { Notice } from '../../lib/gateway/server/notice';
 import { choiceSetting, type Settings } from '../../lib/settings';
 import { attempt } from '../../lib/storage/errors';
-import { decodeText } from '../../lib/text/charset';
+import { asPayload } from '../shared/message/payload';
 
 const OUTPUTS = ['auto', 'buffer', 'text', 'path'] as const;
 /** A photo fits, and a film does not. */
 const AUTO_LOAD_LIMIT = 16 * 1024 * 1024;
-const TEXT_TYPE = /^text\/|[/+](?:json|xml|yaml)\s*(?:;|$)/i;
 
 /** Undefined keeps to a Buffer from memory, and no payload from a folder. */
 export type Output = (typeof OUTPUTS)[number] | undefined;
@@ -42,17 +40,11 @@ function load(file: string): Promise<Buffer> {
   return body;
 }
 
-function shape(body: Buffer, output: Output, type = ''): Buffer | string {
-  if (output === 'text') return decodeText(body, /charset="?([\w-]+)/i.exec(type)?.[1]);
-  // Only where writing the text out again gives the same bytes.
-  return output === 'auto' && TEXT_TYPE.test(type) && isUtf8(body) && !body.includes(0) ? body.toString() : body;
-}
-
 /** What `msg.payload` holds for an object that has arrived. */
 export async function payloadOf(notice: Notice, output: Output): Promise<Buffer | string | undefined> {
   const { operation, body, filename, attributes } = notice;
-  if (body) return shape(body, output, attributes.type);
+  if (body) return asPayload(body, output, attributes.type);
   if (operation !== 'put' || filename === undefined || output === undefined) return undefined;
   if (output === 'path' || (output === 'auto' && (attributes.length ?? 0) > AUTO_LOAD_LIMIT)) return filename;
-  return shape(await load(filename), output, attributes.type);
+  return asPayload(await load(filename), output, attributes.type);
 }

@@ -24,7 +24,7 @@ const CORE_NODES = [
 ];
 
 /** The nodes that open a radio, a port or a socket. */
-const LINK_TYPES = ['obex-device', 'obex-server-in', 'obex-discover', 'obex-presence', 'mqtt-broker'];
+const LINK_TYPES = ['obex-device', 'obex-server-in', 'obex-discover', 'obex-presence', 'obex-bluetooth', 'mqtt-broker'];
 
 /** As the import menu shows them. */
 export const EXAMPLES = readdirSync(FOLDER).map((file) => path.basename(file, '.json'));
