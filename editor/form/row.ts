@@ -71,7 +71,9 @@ export class Row {
 
   #warning(choice: string): HTMLElement {
     const text = this.form.texts.get(keyOf(this.field, `warnings.${choice}`));
-    return element('strong', { className: 'red-ui-text-warning' }, icon('exclamation-triangle'), ` ${text}`);
+    const warning = element('strong', {}, icon('exclamation-triangle'), ` ${text}`);
+    warning.style.color = 'var(--red-ui-text-color-error)';
+    return warning;
   }
 
   #hint(): string {

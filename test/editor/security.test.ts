@@ -15,7 +15,7 @@ async function prepare() {
     { id: 'get', type: 'obex-get', device: 'secure' },
   ];
   const flows = [
-    ...['collector', 'pump'].map((name) => tlsConfig(name, { name, ...ca.issue(name) })),
+    ...['collector', 'pump'].map((name) => tlsConfig(name, ca.issue(name))),
     ...['secure', 'new'].map((id) => ({ id, type: 'obex-device', service: 'file-transfer', port })),
     ...nodes.map((node, index) => ({ z: 'tab', x: 200, y: 50 + 60 * index, ...node })),
   ].map((node) => (node.id === 'secure' ? { ...node, tls: 'pump' } : node));
@@ -46,6 +46,14 @@ function security(editor) {
     assert.match(await form.panel('answered'), /Name\s+collector/);
     await form.done();
     assert.deepEqual([(await editor.saved('new')).tls, await usersOf('pump')], ['pump', ['secure', 'new']]);
+  });
+
+  it('does not try a stored password without the TLS that it was saved with', async () => {
+    const form = await open('secure');
+    await form.set({ tls: '_ADD_' });
+    await form.press('Test connection');
+    assert.match(await form.panel('Failed'), /stored password was not used/);
+    await form.cancel();
   });
 
   it('keeps TLS through a change of transport and back, and drops it with TCP', async () => {
