@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { connect, listen, memorySink, ObexServer } from '../../../lib';
+import { connect, listen, memorySink, ObexError, ObexServer } from '../../../lib';
 import { authority, tlsOptions } from '../../support/certificates';
 import { libraryServer } from '../../support/library';
 import { until } from '../../support/wait';
@@ -76,8 +76,10 @@ describe('TLS', () => {
   });
 
   it('gives up on a server that stalls in the handshake', async () => {
-    const silent = await tcpServer((socket) => socket.resume());
-    await assert.rejects(send(silent, pump, { timeoutMs: 500 }), { code: 'OBEX_TLS', message: /in time/ });
+    const attempt = new AbortController();
+    const timeOut = () => attempt.abort(new ObexError('OBEX_TIMEOUT', 'Time is up.'));
+    const silent = await tcpServer((socket) => socket.on('data', timeOut));
+    await assert.rejects(send(silent, pump, { signal: attempt.signal }), { code: 'OBEX_TLS', message: /in time/ });
     await until(() => silent.sockets[0]?.closed, 'the socket to close');
   });
 
