@@ -69,7 +69,7 @@ export function identifiersOf(input: unknown, depth = 0): Identifiers {
   // One of a contact's phones or emails.
   if ('types' in input) return identifiersOf(input.value, depth + 1);
   const own = ownIdentifiers(input);
-  if (isContact(input) || own.emails.length + own.phones.length > 0) return own;
+  if (isContact(input) || 'phone' in input || own.emails.length + own.phones.length > 0) return own;
   // A phone's message may have no more of its sender than a name.
   if (Object.keys(input).every((key) => ['name', 'phone', 'email'].includes(key)) && depth > 0) return own;
   try {

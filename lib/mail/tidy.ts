@@ -14,7 +14,7 @@ const MARK = /[\p{P}\p{S}]/u;
 const SENTENCE_END = /^[.!?。…！？]+$/;
 const OPENING_MARKS = /^[*_|{~'`‘’‚“”„«‹]+(?=[^*_|{~'`‘’‚“”„«‹])/;
 /** A bullet, an emoji or a bracket beyond ASCII. */
-const LEADING_MARKS = /^(?:(?![ -~])[\p{P}\p{S}]\ufe0f?)+(?=[\p{L}\p{N}])/u;
+const LEADING_MARKS = /^(?:(?![ -~])[\p{P}\p{S}]\ufe0f?)+(?=\w[!-~]*$)/u;
 
 /** Beyond letters and digits, IDNA lets a domain have joiners and middle dots, and some registries allow emoji. */
 const NOT_IN_DOMAIN = /[^\p{L}\p{N}\p{M}\p{Extended_Pictographic}._\u00b7\u30fb\p{Join_Control}-]/u;

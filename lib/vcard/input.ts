@@ -44,13 +44,15 @@ export function checkContact(input: unknown, leftOut: Set<string>): Contact {
   };
   // A `type` beside a lone `phone` or `email` is theirs.
   const lone = (key: string): unknown[] =>
-    listOf(given[key]).map((value) => (typeof value === 'object' ? value : { value, type: given.type }));
+    listOf(given[key] === '' ? undefined : given[key]).map((value) =>
+      typeof value === 'object' ? value : { value, type: given.type },
+    );
   const items = (list: string, key: string): Item[] =>
-    [...listOf(given[list]), ...lone(key)].flatMap((entry) => {
+    [...listOf(given[list]), ...lone(key)].map((entry) => {
       const item = typeof entry === 'object' ? objectOf(entry, list) : { value: entry };
       if (item.value == null) throw bad(list, 'a list of texts, or of objects with a value');
       noteOthers(item, ITEM_KEYS, `${list}.`);
-      return item.value === '' ? [] : { value: textOf(item.value, list), ...kindOf(item) };
+      return { value: textOf(item.value, list), ...kindOf(item) };
     });
   const addressOf = (entry: unknown): PostalAddress => {
     const address = typeof entry === 'string' ? { street: entry } : objectOf(entry, 'addresses');

@@ -8,5 +8,5 @@ export function noteUnreadable(node: Node, msg: Message, errors: CardError[]): v
   delete msg.unreadable;
   if (!first) return;
   msg.unreadable = errors;
-  node.warn(`Part of the contacts was passed over; see msg.unreadable. Line ${first.line}: ${first.reason}`);
+  node.warn(`Some of the text was passed over; see msg.unreadable. Line ${first.line}: ${first.reason}`);
 }
