@@ -1,4 +1,6 @@
 import path from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { ObexError } from '../../lib/errors';
 import type { Device } from '../../lib/gateway/client/device';
 import { mirrorFolder } from '../../lib/gateway/mirror/mirror';
 import type { MirroredFile, MirrorSummary } from '../../lib/gateway/mirror/options';
@@ -9,6 +11,7 @@ import { defineInputNode, type Message, type NodeContext } from '../shared/base/
 import { progressDisplay } from '../shared/base/progress';
 import { deviceFor, poolOf, rootedPath, takeTurns, type Turn } from '../shared/device/device-node';
 import { localPath, requestFields, typedField } from '../shared/message/fields';
+import { takingOver } from '../shared/message/handover';
 import { asText, attributeFields, obexOf, withObex } from '../shared/message/message';
 import { noteStored } from '../shared/message/origin';
 
@@ -33,6 +36,16 @@ function offspring({ RED, msg }: Turn, own: Message, ...fields: Settings[]): Mes
 function fileMessage(turn: Turn, { filename, name, folder, length, time, peer }: MirroredFile): Message {
   const described = attributeFields({ name, type: guessType(name), length, time });
   return noteStored(offspring(turn, { filename }, described, { operation: 'get', folder, peer: { ...peer } }));
+}
+
+/** A file counts as copied only once the next node has its message, and an outbox only once that has stored it. */
+async function passOn({ node, signal }: Turn, msg: Message): Promise<void> {
+  node.send([msg, null]);
+  // Node-RED delivers on the next turn, to nodes that a deploy may have stopped by then.
+  await nextTurn();
+  const storing = takingOver(msg);
+  if (storing) await storing;
+  else if (signal.aborted) throw new ObexError('OBEX_ABORTED', 'The mirror was stopped before it was done.');
 }
 
 function showSummary({ status }: NodeContext, { copied, skipped, failed, removed }: MirrorSummary): void {
@@ -63,7 +76,7 @@ async function mirror(turn: Turn): Promise<MirrorSummary> {
       status.busy(`file ${++fetches}: ${name}`);
       return progressDisplay(status, name, peer);
     },
-    onFile: (file) => node.send([fileMessage(turn, file), null]),
+    onFile: (file) => passOn(turn, fileMessage(turn, file)),
     onFailure(error, remotePath) {
       if (failures.length >= MAX_REPORTED) return;
       failures.push({ path: remotePath, code: error.code, message: error.message });

@@ -1,6 +1,7 @@
 import { readFile, stat } from 'node:fs/promises';
 import path from 'node:path';
 import { toObexError } from '../../lib/errors';
+import type { Device } from '../../lib/gateway/client/device';
 import { Outbox, type Parcel } from '../../lib/gateway/outbox/outbox';
 import { isSource } from '../../lib/obex/objects/outgoing';
 import { booleanSetting, integerSetting, isBlank, type Settings, textSetting } from '../../lib/settings';
@@ -36,7 +37,9 @@ function limitSetting(config: Settings, name: string): number | undefined {
 function openOutbox(context: NodeContext): Outbox {
   const { RED, node, config } = context;
   const usual = path.join(RED.settings.userDir ?? '', 'obex-outbox', encodeURIComponent(node.id));
-  return new Outbox(() => poolOf(context).main, {
+  // A deploy hides the device's node while the last messages are still being stored.
+  let device: Device | undefined;
+  return new Outbox(() => (device ??= poolOf(context).main), {
     folder: localPath(context, textSetting(config, 'folder') ?? usual),
     retryMs: millisecondsSetting(config, 'retry'),
     quota: limitSetting(config, 'quota'),

@@ -17,10 +17,11 @@ describe('obex-mirror', () => {
     await closeAll();
   });
 
-  const start = ({ port }, settings = {}) =>
+  const start = ({ port }, settings = {}, more = []) =>
     startFlow([
       { id: 'device', type: 'obex-device', port, service: 'file-transfer' },
       { id: 'mirror', type: 'obex-mirror', device: 'device', folder, wires: [['file'], ['summary']], ...settings },
+      ...more,
     ]);
 
   /** Holds back every fetch until the function that it gives is called. */
@@ -102,6 +103,21 @@ describe('obex-mirror', () => {
     flow = await start(device);
     await assert.rejects(flow.run('mirror'));
     assert.deepEqual((await flow.out('summary').next()).payload, { copied: 1, skipped: 0, failed: 2 });
+  });
+
+  it('neither counts nor deletes a file until the outbox after it has it', async () => {
+    const [device, queue] = [await treeDevice({ a: 'a', b: 'b' }), scratchFolder()];
+    const outbox = { id: 'outbox', type: 'obex-outbox', folder: queue, removeSource: true };
+    const settings = { removeRemote: true, wires: [['outbox'], ['summary']] };
+    let flow = await start(device, settings, [{ ...outbox, quota: 1 }]);
+    await flow.run('mirror');
+    assert.deepEqual((await flow.out('summary').next()).payload, { copied: 1, skipped: 0, failed: 1 });
+    assert.deepEqual(device.files, { b: 'b' });
+    await stopFlow();
+    flow = await start(device, settings, [outbox]);
+    await flow.run('mirror');
+    const bodies = [1, 2].map((number) => treeOf(queue)[`00000000000${number}.body`]);
+    assert.deepEqual([bodies, device.files, treeOf(folder)], [['a', 'b'], {}, {}]);
   });
 
   it('leaves no part of a file behind at a deploy', async () => {

@@ -31,7 +31,7 @@ async function copyFile(
       const localName = await local.place(entry, fetched, removeRemote);
       const filename = path.join(local.path, localName);
       // Told first and recorded second, a file is told of again after a crash, and never missed.
-      if (isNews) onFile?.({ filename, name, folder: formatPath(folder), length, time, peer: client.peer });
+      if (isNews) await onFile?.({ filename, name, folder: formatPath(folder), length, time, peer: client.peer });
       await local.record(entry, localName, length);
     }
     run.summary[isNews ? 'copied' : 'skipped']++;

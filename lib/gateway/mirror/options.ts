@@ -18,7 +18,8 @@ export interface MirrorOptions {
   /** Tells apart devices that share `folder`. It is the peer's address unless given. */
   source?: string;
   signal?: AbortSignal;
-  onFile?: (file: MirroredFile) => void;
+  /** Is waited for. If it rejects, the file fails, stays on the device, and is told of again by the next run. */
+  onFile?: (file: MirroredFile) => unknown;
   /** `remotePath` is the file or folder that failed. The run goes on. */
   onFailure?: (error: ObexError, remotePath: string) => void;
   /** Is called as each fetch starts, and may give a listener for its progress. */

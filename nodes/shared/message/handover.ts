@@ -1,5 +1,6 @@
 // An inbox tells a sender Success once the flow has its file. Where the next node stores the file for good, as an outbox
 // does, the inbox waits for that too: otherwise a crash in between would leave the file acknowledged and never forwarded.
+// A mirror waits in the same way.
 import type { Message } from '../base/node';
 
 const inHand = new Map<unknown, Promise<unknown>>();
