@@ -41,8 +41,8 @@ function subfolder(msg: Message, name: string): string {
 async function requestOf(turn: Turn, fallback: Record<string, unknown>): Promise<Record<string, unknown>> {
   const { msg } = turn;
   const fields = await requestFields(turn, msg, fallback);
-  if (fields.name === originOf(msg).name) return fields;
-  return requestFields(turn, msg, { ...withoutLeftOver(msg, ['type', 'headers', 'appParams']), ...fallback });
+  const outdated = fields.name === originOf(msg).name ? {} : withoutLeftOver(msg, ['type', 'headers', 'appParams']);
+  return Object.keys(outdated).length > 0 ? requestFields(turn, msg, { ...outdated, ...fallback }) : fields;
 }
 
 async function fetchFile(turn: Turn): Promise<Message> {

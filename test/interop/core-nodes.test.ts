@@ -115,7 +115,7 @@ for (const isNew of [false, true]) {
       row(
         'book',
         core.inject(),
-        ours('obex-phonebook', { device: 'book' }),
+        ours('obex-phonebook', { device: 'old-phone' }),
         core.split(),
         core.join(),
         ours('obex-vcard'),
@@ -155,7 +155,7 @@ for (const isNew of [false, true]) {
         ...row('far', server('far', { service: 'file-transfer', store: 'folder', folder: share })),
         device('phone', phone.port),
         device('share', ports.far, 'file-transfer'),
-        device('book', book.port, 'sync'),
+        device('old-phone', book.port, 'sync'),
         ...PAIRS.flatMap(pairRows),
         ...otherRows().flat(),
       ]);

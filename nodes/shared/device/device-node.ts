@@ -79,13 +79,10 @@ async function openAt(
   const path = rootedPath(folder);
   const client = await open();
   const isRoot = /^\/+$/.test(path);
-  if (device.service === 'push' && !pushDevicesWithFolders.has(device)) {
+  if (toPush && device.service === 'push' && !pushDevicesWithFolders.has(device)) {
     // The folder that a relayed file came from is nobody's wish.
-    if (isRoot || (folder === obexOf(msg).folder && isLeftOver(msg, 'folder'))) return client;
-    if (toPush) {
-      warnOnce(node, NO_FOLDERS);
-      return client;
-    }
+    if (!isRoot && !(folder === obexOf(msg).folder && isLeftOver(msg, 'folder'))) warnOnce(node, NO_FOLDERS);
+    return client;
   }
   if (!isRoot || client.folder !== '/') await client.changeFolder(path, { create, signal });
   if (!isRoot) pushDevicesWithFolders.add(device);
