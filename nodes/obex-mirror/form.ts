@@ -2,7 +2,7 @@ import { deviceChoice, deviceFromMessage, deviceName } from '../../editor/fields
 import { checkbox, list } from '../../editor/form/controls';
 import type { NodeSpec } from '../../editor/form/spec';
 import { typedText } from '../../editor/form/typed-controls';
-import { is, textOf, typedLabel } from '../../editor/support/values';
+import { textOf, typedLabel } from '../../editor/support/values';
 import { browse, isPushDevice } from '../../editor/tools/browse';
 
 export const form: NodeSpec = {
@@ -19,7 +19,7 @@ export const form: NodeSpec = {
     list('acceptNames', { icon: 'filter' }),
     list('refuseNames', { icon: 'ban' }),
     checkbox('removeRemote', false),
-    checkbox('keepNewest', false, { when: is('removeRemote', 'true') }),
+    checkbox('keepNewest', false),
   ],
   sections: [{ name: 'advanced', fields: [deviceFromMessage, checkbox('folderPerDevice', false)] }],
   label(values, texts) {
