@@ -5,6 +5,7 @@ export { connect, type ConnectionOptions } from './gateway/client/connect';
 export { listen } from './gateway/server/listen';
 export { discover } from './transports/registry';
 export type { DiscoveredDevice, Listener } from './transports/transport';
+export type { TlsOptions } from './transports/tls/options';
 export type { Service } from './services';
 
 export { ObexClient } from './obex/client/client';
@@ -47,10 +48,15 @@ export { listMessageFolders, listMessages, type ListOptions, type MessageList } 
 export { notificationServer } from './profiles/messages/notification-server';
 
 export type { Address, AddressError, AddressList, Repair } from './mail/address';
-export { formatAddressList, type Mailbox } from './mail/format';
+export { addressDetails, type AddressDetails } from './mail/details';
+export { formatAddressList, type FormatOptions, type Mailbox } from './mail/format';
 export { MessageField } from './mail/message-field';
 export { parseAddressList, type ParseOptions } from './mail/parse';
 
 export type { Contact, ContactInput } from './vcard/contact';
 export { type CardError, parseVCards, readVCards } from './vcard/read';
 export { formatVCards } from './vcard/write';
+
+export { AddressBook } from './contacts/address-book';
+export { formatContactSheet } from './contacts/csv/write';
+export { readContacts } from './contacts/read';
