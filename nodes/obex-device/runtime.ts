@@ -1,10 +1,10 @@
 import type { NodeAPI } from 'node-red';
-import { toObexError } from '../../lib/errors';
 import { DevicePool } from '../../lib/gateway/client/device-pool';
 import { addDeviceRoutes } from './routes';
 import type { DeviceConfigNode } from '../shared/device/device-node';
 import { deviceOptions } from './settings';
 import { CREDENTIALS, credentialsOf } from '../shared/base/credentials';
+import { inFormsWords } from '../shared/base/labels';
 import { defineNode, onClose } from '../shared/base/node';
 import { tlsOptionsOf } from '../shared/base/tls';
 
@@ -17,7 +17,7 @@ const register = defineNode(
       const pool = (node.pool = new DevicePool(link, deviceOptions(link, credentialsOf(node))));
       onClose(node, () => pool.close());
     } catch (error) {
-      node.failure = toObexError(error);
+      node.failure = inFormsWords(context.RED, error);
       node.error(node.failure.message);
     }
   },

@@ -1,10 +1,11 @@
 // Where objects are kept, and who accepts them.
+import { seconds } from '../../editor/fields/common';
 import { between, checkbox, choice, number, size, text } from '../../editor/form/controls';
 import type { Check, Field, Section } from '../../editor/form/spec';
 import { both, is, textOf } from '../../editor/support/values';
 
 export const inFolder = is('store', 'folder');
-export const flowReplies = is('reply', 'flow');
+const flowReplies = is('reply', 'flow');
 const isShared = both(inFolder, is('service', 'file-transfer'));
 
 const hasPath: Check = (output, { store }, say) => (output === 'path' && store === 'memory' ? say('path') : undefined);
@@ -41,6 +42,7 @@ export const storeSections: Section[] = [
     name: 'deciding',
     fields: [
       choice('reply', ['auto', 'flow']),
+      seconds('replyTimeout', { when: flowReplies }),
       checkbox('askFirst', false, { when: flowReplies }),
       checkbox('announce', false, { when: isShared }),
     ],

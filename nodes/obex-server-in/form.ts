@@ -4,7 +4,7 @@ import { type Condition, is, textOf } from '../../editor/support/values';
 import { headerMask, packetSize, seconds } from '../../editor/fields/common';
 import { linkFields, placeName } from '../../editor/links';
 import { accessFields, challengeFields, openToAll } from './form-access';
-import { flowReplies, inFolder, storeFields, storeSections } from './form-store';
+import { inFolder, storeFields, storeSections } from './form-store';
 
 const link = linkFields('server', ['tcp', 'bluetooth', 'serial', 'irda']);
 
@@ -34,7 +34,6 @@ export const form: NodeSpec = {
         list('refuseNames'),
         number('maxConnections', between(1, 65535)),
         seconds('timeout'),
-        seconds('replyTimeout', { when: flowReplies }),
       ],
     },
     {

@@ -15,10 +15,7 @@ export type Output = (typeof OUTPUTS)[number] | undefined;
 export function outputSetting(config: Settings): Output {
   const output = choiceSetting(config, 'output', OUTPUTS);
   if (output === 'path' && choiceSetting(config, 'store', ['memory', 'folder']) !== 'folder') {
-    throw new ObexError(
-      'OBEX_BAD_SETTING',
-      'A file in memory has no path. Set "Store" to a folder, or change "Output".',
-    );
+    throw new ObexError('OBEX_BAD_SETTING', 'A file in memory has no path. Set Store to a folder, or change Output.');
   }
   return output;
 }

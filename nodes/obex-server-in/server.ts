@@ -1,10 +1,11 @@
-import { type ObexError, toObexError } from '../../lib/errors';
+import type { ObexError } from '../../lib/errors';
 import { PersistentListener } from '../../lib/gateway/server/persistent-listener';
 import { Receiver, type Stored } from '../../lib/gateway/server/receiver';
 import { serviceHandlers } from '../../lib/gateway/server/service-handlers';
 import type { ServerHandlers } from '../../lib/obex/server/options';
 import { ObexServer } from '../../lib/obex/server/server';
 import { isSuccess, ResponseCode } from '../../lib/obex/wire/codes';
+import { inFormsWords } from '../shared/base/labels';
 import { type NodeContext, onClose } from '../shared/base/node';
 import { ServerDisplay } from './display';
 import { ErrorOutlet } from './errors';
@@ -48,7 +49,8 @@ function start(context: NodeContext, errors: ErrorOutlet): void {
       outage = undefined;
       display.setPlace(description);
     },
-    onDown(error) {
+    onDown(thrown) {
+      const error = inFormsWords(context.RED, thrown);
       // It keeps trying, which is no reason to fill the log.
       if (outage?.message !== error.message) errors.ofListener(error);
       display.setPlace((outage = error));
@@ -65,7 +67,7 @@ export function runServer(context: NodeContext): void {
   try {
     start(context, errors);
   } catch (thrown) {
-    const error = toObexError(thrown);
+    const error = inFormsWords(context.RED, thrown);
     context.status.failed(error);
     errors.ofListener(error);
   }

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
-import { DEFAULT_IDLE_MS, DEFAULT_QUEUE_LIMIT } from '../../lib/gateway/client/device';
+import { DEFAULT_QUEUE_LIMIT } from '../../lib/gateway/client/backlog';
+import { DEFAULT_IDLE_MS } from '../../lib/gateway/client/device';
 import { SERVER_SERVICES } from '../../lib/gateway/server/service-handlers';
 import { RULES } from '../../lib/mail/input';
 import { ALL_MASK_NAMES } from '../../lib/obex/objects/attributes';
@@ -15,6 +16,8 @@ const CHOICES = {
   'obex-phonebook': { book: ['', ...BOOKS] },
   'address-parser': { rules: RULES },
 };
+/** Some fields take two choices to show. The form is explored again with the first of them made, and then put back. */
+const FIRST_CHOICES = { 'obex-server-in': [{ store: 'folder' }, { store: 'memory' }] };
 const PLACEHOLDERS = {
   'obex-device': {
     timeout: DEFAULT_CLIENT_TIMEOUT_MS / 1000,
@@ -100,6 +103,12 @@ function forms(editor) {
       assert.deepEqual(await form.wrong(), []);
       await form.unfold();
       const { fields, clipped } = await form.root.evaluate(explore);
+      for (const choice of FIRST_CHOICES[type] ?? []) {
+        await form.set(choice);
+        const more = await form.root.evaluate(explore);
+        Object.assign(fields, more.fields);
+        clipped.push(...more.clipped);
+      }
       await form.done();
 
       const saved = Object.keys(PROPERTIES[type]).filter((name) => PROPERTIES[type][name] !== 'str');

@@ -16,7 +16,7 @@ export const ACCESS = ['read-write', 'read-only'] as const;
 export type FolderHandlers = BrowsingHandlers & Pick<ServerHandlers, 'getComplete'>;
 
 export function refuseChange(): never {
-  throw refusal(ResponseCode.forbidden, 'The folder is shared read-only. To allow changes, set "Access".');
+  throw refusal(ResponseCode.forbidden, 'The folder is shared read-only. To allow changes, set Access.');
 }
 
 export function readOnly(handlers: FolderHandlers): FolderHandlers {

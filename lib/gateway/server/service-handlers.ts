@@ -50,7 +50,7 @@ const EMPTY_FOLDERS: BrowsingHandlers = {
 };
 
 function pushOnly(otherwise: BrowsingHandlers): BrowsingHandlers {
-  const refuse = forbid('This server only takes files. To allow more, set "Service" to File Transfer.');
+  const refuse = forbid('This server only takes files. To allow more, set Service to File Transfer.');
   return {
     get: (request) => (request.name || !isType(request.type, VCARD_TYPE) ? refuse() : otherwise.get(request)),
     setPath: (_request, { folder }) => (folder === '/' ? undefined : refuse()),

@@ -1,6 +1,6 @@
 import type { Node, NodeAPI, NodeDef, NodeMessage } from 'node-red';
-import { toObexError } from '../../../lib/errors';
 import type { Settings } from '../../../lib/settings';
+import { inFormsWords } from './labels';
 import { Status } from './status';
 
 export type Config = NodeDef & Settings;
@@ -59,12 +59,12 @@ export function defineNode(
  */
 export function defineInputNode(type: string, setUp: (context: NodeContext) => InputHandler): (RED: NodeAPI) => void {
   return defineNode(type, (context) => {
-    const { node, status } = context;
+    const { RED, node, status } = context;
     let handle: InputHandler;
     try {
       handle = setUp(context);
     } catch (error) {
-      status.failed(toObexError(error));
+      status.failed(inFormsWords(RED, error));
       handle = () => {
         throw error;
       };
@@ -78,7 +78,7 @@ export function defineInputNode(type: string, setUp: (context: NodeContext) => I
       run().then(
         () => done(),
         (thrown: unknown) => {
-          const error = toObexError(thrown);
+          const error = inFormsWords(RED, thrown);
           status.failed(error);
           done(error);
         },
