@@ -42,6 +42,8 @@ export interface ErrorDetails {
   cause?: unknown;
   /** The OBEX response code that the peer sent, or that it is to be sent, such as 0xc4. */
   responseCode?: number;
+  /** The words that came with that code, or that are to go with it. */
+  description?: string;
 }
 
 /** Every failure of this pack: a stable `code`, and a message that names the cause and the way out. */
@@ -49,11 +51,13 @@ export class ObexError extends Error {
   override readonly name = 'ObexError';
   readonly code: ErrorCode;
   readonly responseCode?: number;
+  declare readonly description?: string;
 
-  constructor(code: ErrorCode, message: string, { cause, responseCode }: ErrorDetails = {}) {
+  constructor(code: ErrorCode, message: string, { cause, responseCode, description }: ErrorDetails = {}) {
     super(message, cause === undefined ? undefined : { cause });
     this.code = code;
     this.responseCode = responseCode;
+    if (description !== undefined) this.description = description;
   }
 
   /** Node-RED fills `msg.error.message` from this. */

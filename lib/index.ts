@@ -8,6 +8,11 @@ export type { DiscoveredDevice, Listener } from './transports/transport';
 export type { TlsOptions } from './transports/tls/options';
 export type { Service } from './services';
 
+export { mirrorFolder } from './gateway/mirror/mirror';
+export type { MirroredFile, MirrorOptions, MirrorSummary } from './gateway/mirror/options';
+export { Device } from './gateway/client/device';
+export { Outbox, type OutboxOptions, type Parcel } from './gateway/outbox/outbox';
+
 export { ObexClient } from './obex/client/client';
 export type { ClientOptions, ConnectRequest, GetOptions, OperationOptions, Response } from './obex/client/options';
 export { ObexServer } from './obex/server/server';

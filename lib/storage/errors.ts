@@ -1,6 +1,10 @@
 import { type ErrorCode, messageOf, ObexError, systemCodeOf } from '../errors';
 import { ResponseCode } from '../obex/wire/codes';
 
+/** An outbox that is told this keeps trying, so the words must stay as they are. */
+export const STORAGE_OUTAGE = 'Its storage is out of order. Try again later.';
+const DISK_FAILURES = new Set(['EROFS', 'EIO']);
+
 const FULL: [number, string] = [ResponseCode.databaseFull, 'the disk is full. Free some space'];
 const DENIED: [number, string] = [ResponseCode.forbidden, 'permission is denied. Check the owner and the mode'];
 const MISSING: [number, string] = [ResponseCode.notFound, 'it, or its folder, does not exist'];
@@ -25,7 +29,15 @@ const CAUSES: Partial<Record<string, [number, string]>> = {
 export function storageError(attempt: string, cause: unknown, code: ErrorCode = 'OBEX_STORAGE'): ObexError {
   if (cause instanceof ObexError) return cause;
   const [responseCode, reason] = CAUSES[systemCodeOf(cause) ?? ''] ?? [ResponseCode.internalError, messageOf(cause)];
-  return new ObexError(code, `Cannot ${attempt}: ${reason}.`, { cause, responseCode });
+  const error = new ObexError(code, `Cannot ${attempt}: ${reason}.`, { cause, responseCode });
+  return DISK_FAILURES.has(systemCodeOf(cause) ?? '') ? asOutage(error) : error;
+}
+
+/** Lets the peer know that the fault is not its file's, where the response code alone does not say so. */
+export function asOutage(error: ObexError): ObexError {
+  const { code, message, cause, responseCode } = error;
+  if (responseCode === ResponseCode.databaseFull) return error;
+  return new ObexError(code, message, { cause, responseCode, description: STORAGE_OUTAGE });
 }
 
 export async function attempt<Result>(what: string, work: Promise<Result>): Promise<Result> {

@@ -1,11 +1,11 @@
 import { readFile, stat } from 'node:fs/promises';
 import path from 'node:path';
-import { toObexError } from '../../lib/errors';
 import type { Device } from '../../lib/gateway/client/device';
 import { Outbox, type Parcel } from '../../lib/gateway/outbox/outbox';
 import { isSource } from '../../lib/obex/objects/outgoing';
 import { booleanSetting, integerSetting, isBlank, type Settings, textSetting } from '../../lib/settings';
 import { ignore } from '../../lib/storage/errors';
+import { inFormsWords } from '../shared/base/labels';
 import { defineNode, type Message, type NodeContext, onClose } from '../shared/base/node';
 import { millisecondsSetting } from '../shared/base/settings';
 import { poolOf } from '../shared/device/device-node';
@@ -97,17 +97,17 @@ async function handle(context: NodeContext, outbox: Outbox, msg: Message): Promi
 }
 
 export = defineNode('obex-outbox', (context) => {
-  const { node, status } = context;
+  const { RED, node, status } = context;
   const opened = Promise.resolve(closing.get(node.id)).then(() => openOutbox(context));
   // Messages are taken one by one, so that they keep their order however long each takes to read.
-  let taken: Promise<unknown> = opened.catch((error: unknown) => status.failed(toObexError(error)));
+  let taken: Promise<unknown> = opened.catch((error: unknown) => status.failed(inFormsWords(RED, error)));
   node.on('input', (msg, _send, done) => {
     const handled = taken.then(async () => handle(context, await opened, msg));
     takeOver(msg, handled);
     taken = handled.then(
       () => done(),
       (thrown: unknown) => {
-        const error = toObexError(thrown);
+        const error = inFormsWords(RED, thrown);
         status.failed(error);
         done(error);
       },

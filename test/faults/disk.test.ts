@@ -5,6 +5,7 @@ import path from 'node:path';
 import { scratchFolder, seededBytes } from '../support/files';
 import { stopFlow } from '../support/flows';
 import { startPair } from '../support/obex-flow';
+import { openOutbox } from '../support/outboxes';
 import { until } from '../support/wait';
 import * as wire from '../support/wire';
 
@@ -44,6 +45,27 @@ describe('a disk of 1 MiB', () => {
     await assert.rejects(flow.put('a'), /Forbidden/);
     assert.match((await serverError(flow)).message, /the disk is read-only/);
     assert.deepEqual(flow.received.all, []);
+  });
+
+  it('makes an outbox wait, and set nothing aside, while it is read-only', async () => {
+    const flow = await startPair({ server: { store: 'folder', folder } });
+    execFileSync('mount', ['-o', 'remount,ro', folder]);
+    const sender = openOutbox({ port: flow.port }, scratchFolder());
+    await sender.add('a', 'x');
+    assert.match((await sender.failure()).message, /Its storage is out of order/);
+    execFileSync('mount', ['-o', 'remount,rw', folder]);
+    await sender.settled(1);
+    await sender.close();
+    assert.deepEqual(readdirSync(folder), ['a']);
+  });
+
+  it('stores nothing on the disk below once it is pulled', async () => {
+    const flow = await startPair({ server: { store: 'folder', folder } });
+    const mountPoint = folder;
+    execFileSync('umount', [mountPoint]);
+    folder = undefined;
+    await assert.rejects(flow.put('a'), /Its storage is out of order/);
+    assert.deepEqual(readdirSync(mountPoint), []);
   });
 
   it('fails a get that does not fit, and leaves no file', async () => {

@@ -8,8 +8,8 @@ import { ignore } from '../../storage/errors';
 import { FileWriter } from '../../storage/file-writer';
 import { OWN_PREFIX } from '../../storage/names';
 import type { FolderEntry } from '../../storage/shared-folder';
-import { checkMounts } from '../mounts';
-import { checkRoom } from '../room';
+import { checkMounts } from '../../storage/disk/mounts';
+import { checkRoom } from '../../storage/disk/floor';
 
 export const PART_PREFIX = `${OWN_PREFIX}mirror-`;
 

@@ -5,7 +5,7 @@ import { type FolderPath, formatPath, resolvePath } from '../../obex/session/fol
 import { makeFolders } from '../../storage/durable';
 import { attempt } from '../../storage/errors';
 import type { FolderEntry } from '../../storage/shared-folder';
-import { noteMounts } from '../mounts';
+import { noteMounts } from '../../storage/disk/mounts';
 import { checkName } from '../server/name-filter';
 import { copyFiles } from './files';
 import { LocalFolder } from './local-folder';

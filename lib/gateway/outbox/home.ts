@@ -3,7 +3,7 @@ import { readFile, realpath, rename, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { ObexError, systemCodeOf } from '../../errors';
 import { makeFolders, syncFolder } from '../../storage/durable';
-import { noteMounts } from '../mounts';
+import { noteMounts } from '../../storage/disk/mounts';
 import { writeSynced } from './bodies';
 
 const MARKER = 'outbox.json';

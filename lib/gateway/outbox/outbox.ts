@@ -6,7 +6,7 @@ import { isSource } from '../../obex/objects/outgoing';
 import { resolvePath } from '../../obex/session/folder-path';
 import { ResponseCode } from '../../obex/wire/codes';
 import type { Device } from '../client/device';
-import { checkRoom } from '../room';
+import { checkRoom } from '../../storage/disk/floor';
 import { Original, writeSynced } from './bodies';
 import { Courier, type CourierOptions } from './courier';
 import type { Backlog } from './events';

@@ -4,6 +4,7 @@ import type { Response } from '../../obex/client/options';
 import type { BodySource, Progress } from '../../obex/objects/object';
 import { ResponseCode } from '../../obex/wire/codes';
 import { pushObject } from '../../profiles/object-push';
+import { STORAGE_OUTAGE } from '../../storage/errors';
 import { fileBody } from '../../storage/file-body';
 import type { Device, Task } from '../client/device';
 import type { Label } from './label';
@@ -32,7 +33,8 @@ export interface SendOptions {
   onProgress?: (progress: Progress) => void;
 }
 
-function outlookOf({ code, responseCode }: ObexError): Outlook {
+function outlookOf({ code, responseCode, description }: ObexError): Outlook {
+  if (description === STORAGE_OUTAGE && code !== 'OBEX_STORAGE') return 'passing';
   if (code === 'OBEX_BAD_INPUT') return 'final';
   if (code === 'OBEX_STORAGE' || code === 'OBEX_INTERNAL' || responseCode === ResponseCode.internalError)
     return 'doubtful';

@@ -83,5 +83,5 @@ export function refusalError(response: Packet, address: string, what: string, ki
   const description = textOf(response.headers, HeaderId.description)?.slice(0, MAX_QUOTED_LENGTH);
   const reason = description ? `It says: ${JSON.stringify(description)}` : advice;
   const message = `${address} refused ${what}: ${describeResponse(response.code)}. ${reason}`.trim();
-  return new ObexError(code, message, { responseCode: response.code });
+  return new ObexError(code, message, { responseCode: response.code, description });
 }

@@ -134,7 +134,7 @@ export class Conversation {
   refuse(error: ObexError): void {
     const { responseCode = ResponseCode.internalError } = error;
     const code = isFinalResponse(responseCode) && !isSuccess(responseCode) ? responseCode : ResponseCode.internalError;
-    this.send({ code, fields: this.fields, headers: [] });
+    this.reply({ code, description: error.description });
     const message = `${error.message} The client was told ${describeResponse(code)}.`;
     this.report(new ObexError(error.code, message, { responseCode: code, cause: error.cause }));
   }

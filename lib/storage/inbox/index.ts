@@ -1,10 +1,12 @@
 import path from 'node:path';
+import { toObexError } from '../../errors';
 import type { BodySink } from '../../obex/objects/object';
 import type { FolderPath } from '../../obex/session/folder-path';
 import { byteLength } from '../../obex/wire/byte-queue';
 import { disk } from '../disk/calls';
+import { checkMounts, isMountPoint, noteMounts } from '../disk/mounts';
 import { makeFolders, syncFile } from '../durable';
-import { attempt, ignore } from '../errors';
+import { asOutage, attempt, ignore } from '../errors';
 import { FileWriter } from '../file-writer';
 import { moveIfFree } from '../placement';
 import { SharedFolder } from '../shared-folder';
@@ -42,6 +44,7 @@ export class Inbox extends SharedFolder {
   readonly #what = `store a file in ${JSON.stringify(this.root)}`;
   readonly #placer = new Placer(this.root, this.#what);
   readonly #room: Room;
+  #isMountPoint = false;
 
   constructor(root: string, limits: Limits = {}) {
     super(path.resolve(root));
@@ -51,7 +54,9 @@ export class Inbox extends SharedFolder {
   /** Makes the folder, clears what a crash left, and gives the files that were stored but never announced. */
   async open(): Promise<Recovered[]> {
     const what = `use the folder ${JSON.stringify(this.root)}`;
+    await noteMounts(this.root);
     await attempt(what, makeFolders(this.root));
+    this.#isMountPoint = await isMountPoint(this.root);
     await attempt(what, this.#room.open());
     return attempt(what, recover(this.root, { settled: (file, stats) => this.#room.stored(file, stats) }));
   }
@@ -72,11 +77,14 @@ export class Inbox extends SharedFolder {
       },
     });
     try {
+      // Deeper in a drive, the folder goes with it. Here, the disk below would take the file.
+      if (this.#isMountPoint) await checkMounts(this.root);
       await this.#room.cover(claim, size, 0);
       opened = await FileWriter.create(arrival.files.part, this.#what);
     } catch (error) {
       await arrival.release();
-      throw error;
+      // No file's name has played a part yet.
+      throw asOutage(toObexError(error));
     }
     const writer = opened;
     let arrived = 0;

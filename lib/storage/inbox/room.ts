@@ -5,14 +5,14 @@ import { ObexError } from '../../errors';
 import { ResponseCode } from '../../obex/wire/codes';
 import { inRounds } from '../../rounds';
 import { disk } from '../disk/calls';
+import { usualFloor } from '../disk/floor';
 import { ignore } from '../errors';
 import { isAnyHeldIn } from '../holds';
-import { DiskSpace, type Reservation } from './disk-space';
+import { DiskSpace, type Reservation } from '../disk/space';
 import { Ledger } from './ledger';
 
 export const WHEN_FULL = ['refuse', 'remove-oldest'] as const;
 
-const DEFAULT_FLOOR = { bytes: 64 * 1024 ** 2, shareOfDisk: 0.05 };
 const DAY_MS = 86_400_000;
 const TIDY_EVERY_MS = { least: 1000, most: 3_600_000 };
 
@@ -180,9 +180,7 @@ export class Room {
   }
 
   #floor(): number {
-    return (
-      this.limits.minFree ?? Math.min(DEFAULT_FLOOR.bytes, Math.floor(this.#space.size * DEFAULT_FLOOR.shareOfDisk))
-    );
+    return this.limits.minFree ?? usualFloor(this.#space.size);
   }
 
   #isOverQuota(): boolean {

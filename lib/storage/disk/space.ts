@@ -1,5 +1,5 @@
 import { inRoundsByKey } from '../../rounds';
-import { disk } from '../disk/calls';
+import { disk } from './calls';
 
 /** Other programs use the disk too. */
 const TRUST_FOR_MS = 1000;

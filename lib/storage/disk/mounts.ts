@@ -2,8 +2,8 @@
 // once the drive is back.
 import { stat } from 'node:fs/promises';
 import path from 'node:path';
-import { ObexError } from '../errors';
-import { ignore } from '../storage/errors';
+import { ObexError } from '../../errors';
+import { ignore } from '../errors';
 
 /** The mount points that this process has stored files under. */
 const used = new Set<string>();
@@ -13,7 +13,7 @@ function ancestry(folder: string): string[] {
   return parent === folder ? [] : [folder, ...ancestry(parent)];
 }
 
-async function isMountPoint(folder: string): Promise<boolean> {
+export async function isMountPoint(folder: string): Promise<boolean> {
   const [own, parent] = await Promise.all([folder, path.dirname(folder)].map((each) => stat(each).catch(ignore)));
   return own !== undefined && own.dev !== parent?.dev;
 }
