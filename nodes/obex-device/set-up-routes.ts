@@ -1,14 +1,14 @@
 /* eslint-disable @typescript-eslint/no-require-imports -- Bluetooth is loaded only when someone uses it */
 import type { NodeAPI } from 'node-red';
 import { type Service, SERVICES } from '../../lib/services';
-import { choiceSetting, type Settings, textSetting } from '../../lib/settings';
+import { choiceSetting, type Settings } from '../../lib/settings';
 import type { BluetoothControl } from '../../lib/transports/bluetooth/control';
 import { checkPort } from '../../lib/transports/check-port';
 import { transportName } from '../../lib/transports/registry';
 import type { Routes } from '../shared/admin/contract';
 import { PairingSession } from '../shared/admin/pairing-session';
 import { addRoute, type Call, partOf } from '../shared/admin/route';
-import { badInput } from '../shared/message/message';
+import { asText, badInput } from '../shared/message/message';
 import { withEnvironment } from './deployed';
 
 type Control = typeof import('../../lib/transports/bluetooth/control');
@@ -37,15 +37,15 @@ async function manage(call: Call): Promise<Routes['obex/bluetooth/adapter']['rep
   const control = controlOf(call);
   const action = choiceSetting(body, 'action', ['status', 'power-on', 'rename', 'unpair']);
   if (action === 'power-on') await control.powerOn({ signal });
-  if (action === 'rename') await control.rename(textSetting(body, 'name') ?? '', { signal });
-  if (action === 'unpair') await control.unpair(textSetting(body, 'address') ?? '', { signal });
+  if (action === 'rename') await control.rename(asText(body.name, 'name') ?? '', { signal });
+  if (action === 'unpair') await control.unpair(asText(body.address, 'address') ?? '', { signal });
   return control.status({ signal });
 }
 
 function confirm({ body }: Call): Routes['obex/bluetooth/confirm']['reply'] {
   const { accept, session } = body;
   if (typeof accept !== 'boolean') throw badInput('The request\'s "accept" must be true or false.');
-  const answer = { accept, address: textSetting(body, 'address'), code: textSetting(body, 'code') };
+  const answer = { accept, address: asText(body.address, 'address'), code: asText(body.code, 'code') };
   return PairingSession.find(session).control.confirm(answer);
 }
 
@@ -56,7 +56,7 @@ export function addSetUpRoutes(RED: NodeAPI): void {
   addRoute(RED, 'obex/bluetooth/pair', 'flows.write', (call) =>
     PairingSession.start(
       controlOf(call),
-      { address: textSetting(call.body, 'address'), serving: servingOf(call) },
+      { address: asText(call.body.address, 'address'), serving: servingOf(call) },
       call.signal,
     ),
   );
