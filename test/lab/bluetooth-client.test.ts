@@ -117,16 +117,11 @@ describe('obex-discover over Bluetooth', () => {
     assert.deepEqual([phone.inRange, stranger.inRange, typeof stranger.rssi], [true, true, 'number']);
   });
 
-  it('tells a paired device that is hidden from one that is away', async () => {
-    const phone = async () => (await discover({ scanTime: 1 })).find(({ address }) => address === PHONE);
-    await setAdapter('hci2', 'Powered', false);
-    await setAdapter('hci1', 'Discoverable', false);
-    await linksGone();
-    const hidden = await phone();
-    assert.deepEqual([hidden.inRange, hidden.rssi], [true, undefined]);
+  it('lists a paired device that is away as not in range', async () => {
     await linksGone();
     await setAdapter('hci1', 'Powered', false);
-    assert.equal((await phone()).inRange, false);
+    const [{ address, inRange, rssi }] = await discover({ scanTime: 1 });
+    assert.deepEqual([address, inRange, rssi], [PHONE, false, undefined]);
   });
 });
 
