@@ -4,7 +4,8 @@ import { BROADCAST, encodeFrame, encodeXid, EVERY_DEVICE, LAST_SLOT, type Xid } 
 const SLOTS = 6;
 /** An answer ends within 70 ms of the call, and a slot may last 85. */
 const SLOT_MS = 80;
-const LATE_ANSWER_MS = 40;
+const LATE_ANSWER_MS = 200;
+const STEP_MS = 10;
 /** A caller that has been silent for this long has given up its round. */
 const ROUND_GAP_MS = 500;
 /** After someone else's round, they have the first chance to connect (IrLAP 6.13.4). */
@@ -47,8 +48,7 @@ export class Discovery {
     let lastCall: number;
     try {
       for (let slot = 0; slot < SLOTS; slot++) {
-        await this.medium.wait(this.#call(slot) + SLOT_MS, signal);
-        if (this.medium.receiving) await this.medium.wait(LATE_ANSWER_MS, signal);
+        await this.#awaitAnswer(this.#call(slot), signal);
       }
     } finally {
       this.#found = undefined;
@@ -67,6 +67,15 @@ export class Discovery {
     } else if (!command && this.#found.size < MOST_REMEMBERED) {
       this.#found.set(source, { address: source, deviceInfo });
     }
+  }
+
+  /** A slow adapter can be late with the call and with the answer. The next call must not run into either. */
+  async #awaitAnswer(callMs: number, signal: AbortSignal): Promise<void> {
+    const { medium } = this;
+    await medium.wait(callMs, signal);
+    while (medium.sending) await medium.wait(STEP_MS, signal);
+    await medium.wait(SLOT_MS, signal);
+    for (let late = 0; medium.receiving && late < LATE_ANSWER_MS; late += STEP_MS) await medium.wait(STEP_MS, signal);
   }
 
   #heardCall({ source, destination, slots, slot, newAddress, deviceInfo }: Xid): void {

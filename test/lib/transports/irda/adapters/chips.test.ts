@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { sleep } from '../../../../../lib/transports/irda/clock';
 import { seededBytes } from '../../../../support/files';
 import { EMULATIONS } from '../support/chips';
 import { room } from '../support/links';
@@ -109,6 +110,17 @@ describe('the ways of single chips', () => {
     await carriesBothWays(seededBytes(3000));
     assert.equal(chip.confusion, 0);
     assert.equal(beam.sentBy('usb1').filter(({ type }) => type === 'SNRM').length, 1);
+  });
+
+  it('finds a device in any slot, though the calls of a Dazzle leave late', async () => {
+    for (let seed = 1; seed <= 6; seed++) {
+      const { beam, clock, listen, discover } = room({ seed });
+      const { handle } = await plugIn(beam, 'dazzle');
+      const transferOut = handle.transferOut.bind(handle);
+      handle.transferOut = (...args) => sleep(clock, 30).then(() => transferOut(...args));
+      await listen();
+      assert.equal((await discover({ path: '', usbId: handle.chip.usbId })).length, 1);
+    }
   });
 
   it('is at once in step with a KS-959, wherever its counter stands', async () => {

@@ -59,7 +59,9 @@ class SimulatedHandle {
       const stopTimer = this.chip.pendingRead && this.chip.clock.after(timeout, () => abort('Cancelled'));
       this.#abortRead = (reason) => (stopTimer?.(), abort(reason));
     }).finally(() => this.#abortRead?.('Cancelled'));
-    await this.#onBus();
+    // An interrupt endpoint passes one packet at a time.
+    const [type, packetSize] = this.chip.endpoints[0x80 | number];
+    await this.#onBus(undefined, type === 'interrupt' ? Math.ceil(data.length / packetSize) : 1);
     return { data };
   }
 
@@ -72,8 +74,8 @@ class SimulatedHandle {
     return { type: direction | TYPES[requestType] | RECIPIENTS[recipient], ...rest, length };
   }
 
-  async #onBus(endpoint?) {
-    await new Promise((resolve) => this.chip.clock.after(this.transferMs, resolve));
+  async #onBus(endpoint?, count = 1) {
+    await new Promise((resolve) => this.chip.clock.after(count * this.transferMs, resolve));
     this.#check(endpoint);
   }
 

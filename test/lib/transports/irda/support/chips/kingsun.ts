@@ -63,7 +63,8 @@ export class Dazzle extends KingSun {
     this.shine(bytes.subarray(1, 1 + bytes[0] - 0xf8));
   }
 
-  take() {
-    return this.received.length > 0 ? this.received.splice(0, 8) : undefined;
+  /** The host gathers packets of 8 bytes into one read, until one is short. */
+  take(size) {
+    return this.received.length > 0 ? this.received.splice(0, size) : undefined;
   }
 }

@@ -36,7 +36,7 @@ export class Mcs7780 extends EmulatedChip {
   write(bytes) {
     this.insist(bytes.length >= 2 && bytes.readUInt16LE(0) === bytes.length, 'The length must count itself.');
     this.insist(bytes.length <= 4096, `A transfer of ${bytes.length} bytes.`);
-    this.insist(isOneFrame(bytes.subarray(2)), 'A transfer must hold one frame.');
+    this.insist(isOneFrame(bytes.subarray(2)), `A transfer must hold one frame, not ${bytes.toString('hex', 0, 40)}.`);
     this.shine(bytes.subarray(2));
   }
 
