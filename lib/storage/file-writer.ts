@@ -94,6 +94,7 @@ export class FileWriter {
 
   /** Closes the file as it is. Never rejects. */
   async abandon(): Promise<void> {
+    if (this.#closed) return;
     this.#waiting = [];
     this.#waitingCost = 0;
     // The descriptor's number is soon another file's.
