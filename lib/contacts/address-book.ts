@@ -2,8 +2,9 @@ import type { CountryCode } from 'libphonenumber-js';
 import { splitTag } from '../mail/details';
 import { asciiDomainOf } from '../mail/domain';
 import { parseAddressList } from '../mail/parse';
+import { atOnce, type Steps } from '../steps';
 import { identifiersOf, ownIdentifiers, type Identifiers } from './identifiers';
-import { countryOf, endingOf, fullNumberOf, readDialled, type Dialled } from './phone-number';
+import { countryOf, endingOf, fullNumberOf, readDialled, readSaved, type Dialled } from './phone-number';
 
 export interface AddressBookOptions {
   /** Of numbers that have no country code, as two letters. GB unless given. */
@@ -32,18 +33,21 @@ export class AddressBook<Entry> {
   readonly #country: CountryCode;
   readonly #byEmail = new Map<string, EmailEntry[]>();
   readonly #byEnding = new Map<string, PhoneEntry[]>();
-  readonly #contacts: Entry[];
+  readonly #contacts: Entry[] = [];
 
   constructor(contacts: readonly Entry[], { country }: AddressBookOptions = {}) {
     this.#country = countryOf(country);
-    this.#contacts = [...contacts];
-    for (const [position, contact] of contacts.entries()) {
+    atOnce(this.adding(contacts));
+  }
+
+  /** Adds contacts one at a time, for a caller that has other work to let through. */
+  *adding(contacts: readonly Entry[]): Steps<void> {
+    for (const contact of contacts) {
+      const position = this.#contacts.push(contact) - 1;
       const { emails, phones } = ownIdentifiers(contact);
       for (const { key, tag } of emails.flatMap(emailKeys)) add(this.#byEmail, key, { position, tag });
-      for (const phone of phones) {
-        const dialled = readDialled(phone);
-        if (dialled) add(this.#byEnding, endingOf(dialled), { position, ...dialled });
-      }
+      for (const dialled of phones.flatMap(readSaved)) add(this.#byEnding, endingOf(dialled), { position, ...dialled });
+      yield;
     }
   }
 

@@ -2,12 +2,14 @@
 import { createHash } from 'node:crypto';
 import { isUint8Array } from 'node:util/types';
 import { ObexError, toObexError } from '../errors';
-import type { CardError, ReadOptions } from '../vcard/read';
+import { splitTag } from '../mail/details';
+import { inTurns } from '../steps';
+import type { CardError, Cards, ReadOptions } from '../vcard/read';
 import { AddressBook, type AddressBookOptions } from './address-book';
 import { readContactsFile, statContactsFile } from './file';
 import { identifiersOf, ownIdentifiers, type Identifiers } from './identifiers';
 import { countryOf, endingOf, isNumber, readDialled } from './phone-number';
-import { readContacts } from './read';
+import { readingContacts } from './read';
 
 /** Some changes show only in the content. A small book is compared at every look-up, and a large one this often. */
 const COMPARE_EVERY_MS = 1000;
@@ -30,7 +32,7 @@ export class Edition {
     const identifiers = identifiersOf(sender);
     const matches = this.book.match(identifiers);
     if (matches.length > 0) return matches;
-    const doubt = this.isCutShort ? this.errors.at(-1) : this.errors.find(({ text }) => mentions(text, identifiers));
+    const doubt = this.isCutShort ? this.errors.at(-1) : this.#errorAbout(identifiers);
     if (!doubt) return [];
     const where = `Line ${doubt.line}: ${doubt.reason}`;
     throw new ObexError(
@@ -38,14 +40,20 @@ export class Edition {
       `The sender may be in a part of the address book that is unreadable. ${where}`,
     );
   }
+
+  #errorAbout({ emails, phones }: Identifiers): CardError | undefined {
+    const spellings = emails.flatMap((email) => [email, untagged(email)]).map((email) => email.toLowerCase());
+    const numbers = phones.flatMap((phone) => readDialled(phone) ?? []).filter(isNumber);
+    return this.errors.find(({ text }) => {
+      const [lower, digits] = [text.toLowerCase(), text.replace(/[ ().-]/g, '')];
+      return spellings.some((email) => lower.includes(email)) || numbers.some((one) => digits.includes(endingOf(one)));
+    });
+  }
 }
 
-function mentions(text: string, { emails, phones }: Identifiers): boolean {
-  const numbers = phones.flatMap((phone) => readDialled(phone) ?? []).filter(isNumber);
-  const holdsEnding = (ending: string): boolean => text.replace(/[ ().-]/g, '').includes(ending);
-  return (
-    emails.some((email) => text.toLowerCase().includes(email.toLowerCase())) || numbers.map(endingOf).some(holdsEnding)
-  );
+function untagged(email: string): string {
+  const at = email.lastIndexOf('@');
+  return at < 0 ? email : splitTag(email.slice(0, at)).base + email.slice(at);
 }
 
 export class CurrentBook {
@@ -58,15 +66,23 @@ export class CurrentBook {
     countryOf(options.country);
   }
 
-  /** Callers take turns, so that messages keep their order, and a burst of them reads the file once. */
   inFile(file: string): Promise<Edition> {
-    const edition = this.#turn.then(() => this.#readFile(file));
+    return this.#queue(() => this.#readFile(file));
+  }
+
+  /** `value` is a list of contacts, or the text or bytes of a file. `name` says where it is, for errors. */
+  inValue(value: unknown, name: string): Promise<Edition> {
+    return this.#queue(() => this.#readValue(value, name));
+  }
+
+  /** Callers wait in line, so that messages keep their order, and a burst of them reads the book once. */
+  #queue(read: () => Promise<Edition>): Promise<Edition> {
+    const edition = this.#turn.then(read);
     this.#turn = edition.catch(() => undefined);
     return edition;
   }
 
-  /** `value` is a list of contacts, or the text or bytes of a file. `name` says where it is, for errors. */
-  inValue(value: unknown, name: string): Edition {
+  async #readValue(value: unknown, name: string): Promise<Edition> {
     const last = this.#last;
     if (typeof value === 'string' || isUint8Array(value)) {
       return last?.source === value ? last.edition : this.#readText(value, value, name);
@@ -78,8 +94,9 @@ export class CurrentBook {
 
     const content = JSON.stringify(entries.map(ownIdentifiers));
     const isSame = isSameList && last.content === content && entries.every((entry, at) => entry === this.#entries[at]);
-    const edition = isSame ? last.edition : this.#index(entries, name);
-    this.#entries = [...entries];
+    const copy = [...entries];
+    const edition = isSame ? last.edition : await this.#index(copy, name);
+    this.#entries = copy;
     this.#last = { source: value, content, comparedAt: performance.now(), edition };
     return edition;
   }
@@ -93,28 +110,29 @@ export class CurrentBook {
     return this.#readText(await readContactsFile(file), source, file, isSettled);
   }
 
-  #readText(text: string | Uint8Array, source: unknown, name: string, isSettled?: boolean): Edition {
+  async #readText(text: string | Uint8Array, source: unknown, name: string, isSettled?: boolean): Promise<Edition> {
     const content = createHash('sha256').update(text).digest('base64');
     let edition = this.#last?.content === content ? this.#last.edition : undefined;
     if (!edition) {
-      const { contacts, errors } = this.#parse(text, name);
-      edition = this.#index(contacts, name, errors, endsInsideCard(text, errors));
+      const { contacts, errors } = await this.#parse(text, name);
+      edition = await this.#index(contacts, name, errors, endsInsideCard(text, errors));
     }
     this.#last = { source, content, comparedAt: performance.now(), edition, isSettled };
     return edition;
   }
 
-  #parse(text: string | Uint8Array, name: string): ReturnType<typeof readContacts> {
+  async #parse(text: string | Uint8Array, name: string): Promise<Cards> {
     try {
-      return readContacts(text, this.options);
+      return await inTurns(readingContacts(text, this.options));
     } catch (cause) {
       const { code, message } = toObexError(cause);
       throw new ObexError(code, `The address book in ${name} is unreadable. ${message}`, { cause });
     }
   }
 
-  #index(entries: unknown[], name: string, errors?: CardError[], isCutShort?: boolean): Edition {
-    const book = new AddressBook(entries, this.options);
+  async #index(entries: unknown[], name: string, errors?: CardError[], isCutShort?: boolean): Promise<Edition> {
+    const book = new AddressBook<unknown>([], this.options);
+    await inTurns(book.adding(entries));
     if (entries.length > 0 && !book.isSearchable) throw notABook(name, errors?.[0]);
     return new Edition(book, entries.length, errors, isCutShort);
   }

@@ -5,7 +5,7 @@ import { readHeaderList } from '../mail/header-list';
 import { readAddresses } from '../mail/input';
 import { decodeText } from '../text/charset';
 import { parseVCards } from '../vcard/read';
-import { columnOf } from './csv/columns';
+import { columnByCell, columnOf } from './csv/columns';
 import { splitPhones } from './csv/cells';
 
 export interface Identifiers {
@@ -17,6 +17,9 @@ export interface Identifiers {
 type Loose = Record<string, unknown>;
 
 const MAX_DEPTH = 8;
+const RECIPIENT_FIELD = /^(?:to|cc|bcc)$/;
+/** As a caller is shown: `Ann <+447700900123>`. */
+const NAMED_NUMBER = /<((?:tel:)?[+\d][\d ().-]*)>\s*$/;
 const STARTS_AS_CARD = /^\s*BEGIN:VCARD/i;
 
 function isObject(value: unknown): value is Loose {
@@ -46,7 +49,7 @@ export function ownIdentifiers(entry: unknown): Identifiers {
     found.phones = valuesOf(entry.phones).concat(valuesOf(entry.phone)).flatMap(splitPhones);
   } else {
     for (const [heading, value] of Object.entries(entry)) {
-      const column = columnOf(heading);
+      const column = (typeof value === 'string' ? columnByCell(heading, value) : undefined) ?? columnOf(heading);
       if (column?.part !== 'value') continue;
       if (column.list === 'emails') found.emails.push(...valuesOf(value).flatMap((text) => text.split(':::')));
       if (column.list === 'phones') found.phones.push(...valuesOf(value).flatMap(splitPhones));
@@ -87,7 +90,7 @@ function ofText(input: string | Uint8Array, depth: number): Identifiers {
     return ofList(cards, depth);
   }
   const emails = sendersIn(input);
-  return { emails, phones: emails.length > 0 || text.includes('@') ? [] : [text] };
+  return { emails, phones: emails.length > 0 || text.includes('@') ? [] : [NAMED_NUMBER.exec(text)?.[1] ?? text] };
 }
 
 function ofList(items: unknown[], depth: number): Identifiers {
@@ -99,6 +102,10 @@ function ofList(items: unknown[], depth: number): Identifiers {
   if (readHeaderList(items, [])) return { emails: sendersIn(items), phones: [] };
   // Of the addresses that address-parser found in a whole header, only the senders count.
   const senders = items.filter((item) => has(item, 'field') && item.field === 'from');
+  if (senders.length === 0 && items.some((item) => has(item, 'field') && RECIPIENT_FIELD.test(String(item.field)))) {
+    const advice = 'To look up recipients, set Output of the address-parser to "one message for each address".';
+    throw new ObexError('OBEX_BAD_INPUT', `The addresses include no sender, only recipients. ${advice}`);
+  }
   const all = (senders.length > 0 ? senders : items).map((item) => identifiersOf(item, depth + 1));
   return { emails: all.flatMap(({ emails }) => emails), phones: all.flatMap(({ phones }) => phones) };
 }

@@ -26,6 +26,7 @@ const NUMBER =
 const REMARKS = /^\p{L}[\p{L}. ]*: ?(?=[+(\d])|(?<=\d) ?\(\p{L}[\p{L} ]*\)$|;(?!ext=)[a-z-]+=[^;]*/gu;
 /** What phones and people put where there is no number. It must not make two strangers one. */
 const NO_NUMBER = /^(?:-\d|0+|n\/?a|none|null|unknown|private|anonymous|withheld|restricted|unavailable)(?: number)?$/;
+const NUMBER_AMONG_WORDS = /\+?\d(?:[ ().-]{0,2}\d){8,}/g;
 const OTHER_DIGITS = /[\u0660-\u0669\u06f0-\u06f9\u0966-\u096f]/g;
 
 export function countryOf(text = 'GB'): CountryCode {
@@ -42,6 +43,14 @@ export function readDialled(written: string): Dialled | undefined {
   const [, plus = '', number = '', extension = ''] = NUMBER.exec(text) ?? [];
   const digits = number.replace(/\D/g, '');
   return digits ? { text: plus + digits, extension: extension.replace(/\D/g, '') } : { text, extension: '' };
+}
+
+/** People save a number with words around it, as in `07700 900123 after six`. A sender's text is never searched so. */
+export function readSaved(written: string): Dialled[] {
+  const whole = readDialled(written);
+  if (!whole) return [];
+  if (isNumber(whole) || whole.text.includes('@')) return [whole];
+  return [whole, ...(whole.text.match(NUMBER_AMONG_WORDS) ?? []).flatMap((number) => readDialled(number) ?? [])];
 }
 
 function inAscii(written: string): string {

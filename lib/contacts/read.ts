@@ -1,7 +1,8 @@
 import { isUint8Array } from 'node:util/types';
 import { ObexError } from '../errors';
-import { readVCards, type Cards, type ReadOptions } from '../vcard/read';
-import { readSheet } from './csv/read';
+import { atOnce, type Steps } from '../steps';
+import { readingVCards, type Cards, type ReadOptions } from '../vcard/read';
+import { readingSheet } from './csv/read';
 
 const OTHER_FILES = [
   [/^PK\p{Cc}{2}|^\xd0\xcf\p{Cc}\xe0/u, "It is a spreadsheet's own file. Save it as CSV."],
@@ -10,8 +11,12 @@ const OTHER_FILES = [
 
 /** Reads vCards or a CSV sheet, whichever it is. Throws where it is neither, or where all of it is unreadable. */
 export function readContacts(input: string | Uint8Array, options?: ReadOptions): Cards {
-  const cards = readVCards(input, options);
-  const read = cards.count > 0 ? cards : readSheet(input, options);
+  return atOnce(readingContacts(input, options));
+}
+
+export function* readingContacts(input: string | Uint8Array, options?: ReadOptions): Steps<Cards> {
+  const cards = yield* readingVCards(input, options);
+  const read = cards.count > 0 ? cards : yield* readingSheet(input, options);
   if (read && (read.contacts.length > 0 || read.count === 0)) return read;
   const [first] = (read ?? cards).errors;
   const cause = first ? `Line ${first.line}: ${first.reason}` : whyNot(input);

@@ -42,7 +42,7 @@ export function readHeaderList(list: unknown, alsoKnown: readonly string[]): Loo
 }
 
 function mayBeAddress(item: unknown): boolean {
-  const pairKeys = /^(?:name|key|value|line|originalKey)$/i;
+  const pairKeys = /^(?:name|key|values?|line|originalKey)$/i;
   return typeof item === 'object' && item !== null && !Object.keys(item).every((key) => pairKeys.test(key));
 }
 
@@ -61,9 +61,16 @@ function fieldOf(item: unknown): LooseField | undefined {
   }
   if (typeof item !== 'object' || item === null) return undefined;
   const pair = item as Loose;
+  // One field as `{ From: '…' }`. With a key in lower case, it is as likely a whole message.
+  const [only, ...more] = Object.entries(pair);
+  if (only && more.length === 0 && /^[A-Z][\w-]*$/.test(only[0]))
+    return { name: only[0].toLowerCase(), value: only[1] };
   const [name, value] = Array.isArray(item)
     ? (item as unknown[])
-    : [pair.name ?? pair.key ?? pair.Name ?? pair.Key, pair.value ?? pair.Value ?? valueOfLine(pair.line)];
+    : [
+        pair.name ?? pair.key ?? pair.Name ?? pair.Key,
+        pair.value ?? pair.Value ?? pair.values ?? valueOfLine(pair.line),
+      ];
   const isField = typeof name === 'string' && FIELD_NAME.test(name) && value !== undefined;
   return isField ? { name: name.toLowerCase(), value } : undefined;
 }

@@ -65,7 +65,7 @@ function isPair(input: object | null): boolean {
 function requote(address: string): string {
   const at = address.lastIndexOf('@');
   const local = address.slice(0, Math.max(at, 0));
-  const wasQuoted = /[ ,;:()@]/.test(local) && !/["<>]|^mailto:|@.*[ ,;]/i.test(local) && local.trim() === local;
+  const wasQuoted = /[ ,;:()@]/.test(local) && !/["<>]|^mailto:|@[^@]*[ ,;]/i.test(local) && local.trim() === local;
   return wasQuoted ? quote(local) + address.slice(at) : address;
 }
 

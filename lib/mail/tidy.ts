@@ -13,8 +13,8 @@ const MARK = /[\p{P}\p{S}]/u;
 /** What ends a sentence. Any other mark after an address has its partner before it. */
 const SENTENCE_END = /^[.!?。…！？]+$/;
 const OPENING_MARKS = /^[*_|{~'`‘’‚“”„«‹]+(?=[^*_|{~'`‘’‚“”„«‹])/;
-/** A bullet, an emoji or a bracket beyond ASCII. */
-const LEADING_MARKS = /^(?:(?![ -~])[\p{P}\p{S}]\ufe0f?)+(?=\w[!-~]*$)/u;
+/** A bullet, an emoji, a bracket or a list's number beyond ASCII. */
+const LEADING_MARKS = /^(?:[\d０-９]{1,3}．|(?:(?![ -~])[\p{P}\p{S}\p{No}]\ufe0f?)+)(?=\w[!-~]*$)/u;
 
 /** Beyond letters and digits, IDNA lets a domain have joiners and middle dots, and some registries allow emoji. */
 const NOT_IN_DOMAIN = /[^\p{L}\p{N}\p{M}\p{Extended_Pictographic}._\u00b7\u30fb\p{Join_Control}-]/u;

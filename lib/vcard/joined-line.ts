@@ -20,10 +20,10 @@ export class JoinedLine {
   head = '';
   /** One of its lines ends otherwise than those of the card do, so that break is part of the value. */
   hasRawBreak = false;
-  /** A space after one of its soft breaks stands where no text can have one, so its writer indents such lines. */
-  showsIndent = false;
-  /** Where in the text a space follows a soft break. */
-  readonly #spaces: number[] = [];
+  /** A space after one of its soft breaks stands where no text can have one, so its writer indents by this much. */
+  indent = 0;
+  /** Where in the text spaces follow a soft break. */
+  readonly #spaces: { at: number; width: number }[] = [];
   #lastPiece = '';
   #encoding?: 'quoted-printable' | 'base64' | 'none';
 
@@ -60,20 +60,21 @@ export class JoinedLine {
     return true;
   }
 
-  /** `indents` tells that a space after a soft break is no part of the text. */
-  finish(indents: boolean): void {
+  /** Up to `indent` spaces after a soft break are no part of the text. */
+  finish(indent: number): void {
     this.#dropSoftBreak();
     const text = this.text + this.#lastPiece;
-    const cuts = indents ? this.#spaces : [];
-    this.text = [-1, ...cuts].map((cut, index) => text.slice(cut + 1, cuts[index])).join('');
+    const starts = [0, ...this.#spaces.map(({ at, width }) => at + Math.min(width, indent))];
+    this.text = starts.map((start, index) => text.slice(start, this.#spaces[index]?.at)).join('');
   }
 
   #appendAfterSoftBreak(line: string): void {
-    if (/^[ \t]/.test(line)) {
-      this.#spaces.push(this.text.length + this.#lastPiece.length);
-      const seam = `${this.#lastPiece.slice(-9)}\n${line.slice(1, 4)}`;
+    const width = line.search(/[^ \t]|$/);
+    if (width > 0) {
+      this.#spaces.push({ at: this.text.length + this.#lastPiece.length, width });
+      const seam = `${this.#lastPiece.slice(-9)}\n${line.slice(width, width + 3)}`;
       const inCharacter = INSIDE_CHARACTER.test(seam) && !/CHARSET=(?!"?UTF)/i.test(this.head.split(':', 1).join());
-      this.showsIndent ||= inCharacter || NO_PLACE_FOR_SPACE.test(seam);
+      if (inCharacter || NO_PLACE_FOR_SPACE.test(seam)) this.indent ||= width;
     }
     this.append(line);
   }

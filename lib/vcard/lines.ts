@@ -92,8 +92,8 @@ function readCard(source: LineSource, indent: string): RawCard {
     }
     if (current && source.lineBreak !== usualBreak) current.hasRawBreak = true;
   }
-  const indents = lines.some((line) => line.showsIndent);
-  for (const line of lines) line.finish(indents);
+  const softIndent = lines.find((line) => line.indent > 0)?.indent ?? 0;
+  for (const line of lines) line.finish(softIndent);
   card.lines = lines;
   return card;
 }

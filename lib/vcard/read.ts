@@ -1,5 +1,6 @@
 import { isUint8Array } from 'node:util/types';
 import { ObexError } from '../errors';
+import { atOnce, type Steps } from '../steps';
 import { decodeText, detectUnicode } from '../text/charset';
 import type { Contact } from './contact';
 import { toContact } from './fields';
@@ -49,7 +50,11 @@ export function parseVCards(input: string | Uint8Array, options?: ReadOptions): 
   return readVCards(input, options).contacts;
 }
 
-export function readVCards(input: string | Uint8Array, { charset }: ReadOptions = {}): Cards {
+export function readVCards(input: string | Uint8Array, options?: ReadOptions): Cards {
+  return atOnce(readingVCards(input, options));
+}
+
+export function* readingVCards(input: string | Uint8Array, { charset }: ReadOptions = {}): Steps<Cards> {
   const { text, ...form } = open(input);
   const source = { ...form, charset };
   const contacts: Contact[] = [];
@@ -59,6 +64,7 @@ export function readVCards(input: string | Uint8Array, { charset }: ReadOptions 
 
   let count = 0;
   for (const { lines, number, lacks, other } of splitCards(text)) {
+    yield;
     if (other) {
       passOver(`BEGIN:${other}`, number, `${OTHER_CONTENT[other] ?? 'This'} is not a contact, and is left out.`);
       continue;

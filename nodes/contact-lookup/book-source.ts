@@ -26,7 +26,7 @@ export function bookSource(context: NodeContext): (msg: Message) => Promise<Edit
   }
 
   const { contacts } = config;
-  if (Array.isArray(contacts)) return () => Promise.resolve().then(() => book.inValue(contacts, 'Contacts'));
+  if (Array.isArray(contacts)) return () => book.inValue(contacts, 'Contacts');
   const key = textSetting(config, 'contacts') ?? 'contacts';
   const savedType = isBlank(contacts) ? undefined : textSetting(config, 'contactsType');
   const type = savedType && savedType !== 'str' ? savedType : 'msg';

@@ -3,9 +3,9 @@
 /** What a spreadsheet might run as a formula, or turn into a number, a date or a truth value. */
 const NOT_PLAIN_TEXT =
   /^(?!\w[^\s@]*@)\P{L}|^(?:true|false)$|^(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\W*\d/iu;
-/** A spreadsheet that expects another separator starts a cell here. */
-const INNER_FORMULA = /(?<=[,;\t])(?='*[=+@-])/g;
-const GUARDED_INNER_FORMULA = /(?<=[,;\t])'(?='*[=+@-])/g;
+/** A spreadsheet that expects another separator starts a cell here, and may drop quotes or spaces in front of it. */
+const INNER_FORMULA = /(?<=[,;\t\r\n])(?=['"]*[=+@-]|[ '"]*=)/g;
+const GUARDED_INNER_FORMULA = /(?<=[,;\t\r\n])'(?=['"]*[=+@-]|[ '"]*=)/g;
 
 /** Google puts several values in one cell with this between them. */
 export const GOOGLE_SEPARATOR = ':::';

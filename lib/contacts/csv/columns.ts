@@ -83,6 +83,13 @@ const SUBJECTS = meanings({
   'addresses country': 'country countryregion addresscountry land pays pais',
 });
 
+/** Headings that people put above emails and numbers, but above other things too. */
+const VAGUE =
+  /^(?:numbers?|nummer|no|ph|home|work|office|other|address|gmail|contact(?: details| info)?|e-?mail(?: or | ?\/ ?)phone|phone(?: or | ?\/ ?)e-?mail)\.?(?: ?\d)?$/i;
+const PLAIN_EMAIL = /^[\p{L}\d_.+'-]+@[\p{L}\d.-]+$/u;
+/** Nine digits or more, and a start or a grouping that a serial number seldom has. */
+const PLAIN_NUMBER = /^(?:\(?\+|\(?0(?=[1-9]))(?:[ ()./-]{0,3}\d){9,15}$|^\(?\d{3}[ ).-]{1,2}\d{3}[ .-]\d{4}$/;
+
 const MAX_HEADING_LENGTH = 80;
 const MAX_REMEMBERED = 1000;
 const remembered = new Map<string, Column | undefined>();
@@ -106,6 +113,21 @@ export function columnOf(heading: string): Column | undefined {
   return remembered.get(heading);
 }
 
+export function isVague(heading: string): boolean {
+  return VAGUE.test(heading);
+}
+
+function listOfCell(cell: string): List | undefined {
+  return PLAIN_EMAIL.test(cell) ? 'emails' : PLAIN_NUMBER.test(cell) ? 'phones' : undefined;
+}
+
+/** Under a vague heading, a cell that is plainly an email or a number is one. */
+export function columnByCell(heading: string, cell: string): Column | undefined {
+  const list = isVague(heading) && listOfCell(cell);
+  if (!list) return undefined;
+  return { list, part: 'value', item: heading, types: wordsOf(heading).flatMap((word) => TYPES.get(word) ?? []) };
+}
+
 function readHeading(allWords: string[]): Column | undefined {
   const number = allWords.find((word) => /^\d/.test(word)) ?? '1';
   const words = allWords.filter((word) => word !== number);
@@ -126,7 +148,8 @@ function readHeading(allWords: string[]): Column | undefined {
   return { list, part: isLabel ? 'label' : part, item, types };
 }
 
-/** Whether a heading that is not known may yet be one of emails or numbers. Outlook's assistant is someone else. */
-export function mayHoldIdentifiers(heading: string): boolean {
-  return /mail|phone|\btel|mobil/i.test(heading) && !/assist|phonetic/i.test(heading);
+/** Whether a column that is not known may yet be one of emails or numbers. Outlook's assistant is someone else. */
+export function mayHoldIdentifiers(heading: string, cell: string): boolean {
+  if (/assist|phonetic/i.test(heading)) return false;
+  return /mail|phone|\btel|mobil/i.test(heading) ? /@|\d{3}/.test(cell) : listOfCell(cell) !== undefined;
 }

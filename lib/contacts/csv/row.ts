@@ -4,7 +4,7 @@ import { ADDRESS_PARTS, NAME_PARTS, type Contact, type Item, type PostalAddress 
 import { nameFromParts } from '../../vcard/fields';
 import { isNumber, readDialled } from '../phone-number';
 import { GOOGLE_SEPARATOR, splitPhones } from './cells';
-import { columnOf, mayHoldIdentifiers, TYPES, wordsOf } from './columns';
+import { columnByCell, columnOf, mayHoldIdentifiers, TYPES, wordsOf } from './columns';
 import type { Column, List, Part, SingleField } from './columns';
 
 /** Tells of a cell that is left out, and why. */
@@ -43,8 +43,8 @@ export class RowReader {
     const others: [string, string][] = [];
     for (const [index, cell] of cells.entries()) {
       if (!cell) continue;
-      const column = this.#columns[index];
       const heading = this.headings[index] || `Column ${index + 1}`;
+      const column = columnByCell(heading, cell) ?? this.#columns[index];
       if (column?.list) addPart(drafts, column, cell);
       else if (OUTLOOK_BLANK.test(cell) && (!column || column.part === 'birthday')) continue;
       else if (column && !singles[column.part]) singles[column.part] = cell;
@@ -61,7 +61,7 @@ export class RowReader {
 
   /** Tells once of a column whose emails or numbers no look-up will find. */
   #doubt(heading: string, cell: string, passOver: PassOver): void {
-    if (this.#doubted.has(heading) || !mayHoldIdentifiers(heading) || !/@|\d{3}/.test(cell)) return;
+    if (this.#doubted.has(heading) || !mayHoldIdentifiers(heading, cell)) return;
     this.#doubted.add(heading);
     passOver(heading, `The column "${heading}" may be about someone else. If it is not, name it Email or Phone.`);
   }
@@ -104,7 +104,9 @@ function addItems(contact: Contact, { list, types, parts }: Draft, passOver: Pas
     contact.urls.push(...several(value).map((url) => ({ value: url, ...kind() })));
   } else if (list === 'emails') {
     // For a colleague on Exchange, Outlook writes a directory path, and the email only in the display name.
-    const written = /^\/o=/i.test(value) ? (/\(([^()]+@[^()]+)\)$/.exec(parts.displayName ?? '')?.[1] ?? value) : value;
+    const written = /^\/o=/i.test(value)
+      ? (/\(([^()@]+@[^()]+)\)$/.exec(parts.displayName ?? '')?.[1] ?? value)
+      : value;
     for (const text of several(written)) {
       const { addresses, errors } = parseAddressList(text);
       for (const { email, domain } of addresses)

@@ -1,3 +1,4 @@
+import { ObexError } from '../../errors';
 import { ADDRESS_PARTS, type Contact, type ContactInput, type Item } from '../../vcard/contact';
 import { checkContact, listOf, tellLeftOut, type LeftOutOption } from '../../vcard/input';
 import { GOOGLE_SEPARATOR, keepAsText } from './cells';
@@ -10,6 +11,8 @@ export interface SheetOptions extends LeftOutOption {
 
 type Row = Map<string, string>;
 
+/** One card with thousands of numbers widens every row, so a small file could ask for more memory than there is. */
+const MAX_CELLS = 5_000_000;
 const ALWAYS = ['Name', 'Email', 'Phone'];
 const PLAIN_COLUMNS = [
   ['Prefix', 'prefix'],
@@ -42,8 +45,13 @@ export function formatContactSheet(
     const rows = checked.map(cellsOf);
     return { rows, headings: headingsOf([cellsOf(blank), ...rows]) };
   });
+  const allHeadings = groups.flatMap(({ headings }) => headings);
+  if (allHeadings.length * checked.length > MAX_CELLS) {
+    const size = `${checked.length} rows of ${allHeadings.length} columns`;
+    throw new ObexError('OBEX_TOO_LARGE', `The sheet would have ${size}. Write fewer contacts at a time.`);
+  }
   const table = [
-    groups.flatMap(({ headings }) => headings),
+    allHeadings,
     ...checked.map((_, index) =>
       groups.flatMap(({ rows, headings }) => headings.map((key) => rows[index]?.get(key) ?? '')),
     ),

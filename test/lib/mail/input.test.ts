@@ -136,3 +136,15 @@ describe('readAddresses', () => {
     assert.match(summary(`From: a@x.org\nSubject: ${filler}`).join(), /^!The header block is longer/);
   });
 });
+
+describe('readAddresses, on lists from other programs', () => {
+  it('reads a header whose fields are objects of one key, or have several values', () => {
+    const fields = Object.entries({ 'Return-Path': '<b@x.org>', From: 'a@x.org' });
+    assert.deepEqual(summary(fields.map(([name, value]) => ({ [name]: value }))), ['from|a@x.org']);
+    assert.deepEqual(summary(fields.map(([name, value]) => ({ name, values: [value] }))), ['from|a@x.org']);
+  });
+
+  it('keeps the numbers of an East Asian list out of its addresses', () => {
+    assert.deepEqual(summary('1．a@x.org\n２．b@x.org\n③c@x.org'), ['a@x.org', 'b@x.org', 'c@x.org']);
+  });
+});

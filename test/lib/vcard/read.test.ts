@@ -237,3 +237,10 @@ describe('parseVCards', () => {
     }
   });
 });
+
+describe('quoted-printable that is indented after a soft break', () => {
+  it('loses an indent of any width, and keeps a space beyond it', () => {
+    const text = 'BEGIN:VCARD\nVERSION:2.1\nFN;CHARSET=UTF-8;QUOTED-PRINTABLE:Ren=C3=\n  =A9=\n   Lee\nEND:VCARD';
+    assert.equal(parseVCards(text)[0].name, 'René Lee');
+  });
+});
