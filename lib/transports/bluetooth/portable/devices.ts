@@ -2,7 +2,13 @@ import { ObexError } from '../../../errors';
 import type { DiscoveredDevice } from '../../transport';
 import { labelOf, parseAddress, peerAt } from '../address';
 import { BLUETOOTH_SERVICES, type BluetoothService, notOffered } from '../services';
+import { adviceFor } from './advice';
 import type { ListedDevice } from './messages';
+
+export interface Found {
+  name?: string;
+  channel: number;
+}
 
 function channelOf({ services = [] }: ListedDevice, { names }: BluetoothService): number | undefined {
   return services.find(({ name = '', channel }) => names.test(name) && channel >= 1 && channel <= 30)?.channel;
@@ -13,11 +19,15 @@ export function findChannel(
   paired: ListedDevice[],
   address: string,
   service: BluetoothService,
-): { name?: string; channel: number } {
+  { system, settings } = adviceFor(),
+): Found {
   const device = paired.find((candidate) => parseAddress(candidate.address) === address);
   if (!device) {
-    const wayOut = 'Pair it in the system\'s Bluetooth settings, or set "channel".';
-    throw new ObexError('OBEX_NOT_PAIRED', `${address} is not paired, or Bluetooth is off. ${wayOut}`);
+    throw new ObexError(
+      'OBEX_NOT_PAIRED',
+      `${system} does not list ${address} as paired. Switch Bluetooth on and pair it in ${settings}. ` +
+        'If it is paired already, fill in Channel, under Advanced.',
+    );
   }
   const channel = channelOf(device, service);
   if (channel !== undefined) return { name: device.name, channel };
@@ -25,7 +35,7 @@ export function findChannel(
   const others = (device.services ?? []).map((other) => `${JSON.stringify(other.name ?? '')} on ${other.channel}`);
   const hint =
     others.length > 0
-      ? `If it is one of these, set "channel": ${others.join(', ')}.`
+      ? `If it is one of these, fill in Channel, under Advanced: ${others.join(', ')}.`
       : `Check that ${labelOf(peer)} is in range.`;
   throw new ObexError('OBEX_NO_SERVICE', `${notOffered(peer, service).message} ${hint}`);
 }

@@ -6,11 +6,15 @@ import { labelOf, peerAt } from '../address';
 import { closeStream } from '../close';
 import { serviceToFind } from '../services';
 import { clientSettings, scanTimeMs } from '../settings';
-import { describeDevices, findChannel } from './devices';
+import { adviceFor } from './advice';
+import { describeDevices } from './devices';
+import { Directory } from './directory';
 import { RequestFailed, Worker } from './worker';
 
 /** The package fails a write that the system's send buffer cannot take at once. */
 const MAX_SEND_PACKET = 8192;
+
+const directory = new Directory((signal) => Worker.list('paired', signal));
 
 function linkThrough(worker: Worker, peer: Peer): Link {
   const stream = new Duplex({
@@ -42,23 +46,24 @@ function linkThrough(worker: Worker, peer: Peer): Link {
 /** The package tells no reason from another. */
 function cannotConnect(peer: Peer, channel: number, cause: unknown): ObexError {
   if (cause instanceof ObexError && !(cause instanceof RequestFailed)) return cause;
+  const { settings, whenUnreachable } = adviceFor();
   const wayOut =
-    'Check that Bluetooth is on at both ends, and that the device is in range, paired and ready to receive.';
+    `Check that Bluetooth is on at both ends, and that the device is in range, ready to receive, and paired in ${settings}. ` +
+    whenUnreachable;
   return new ObexError('OBEX_UNREACHABLE', `Cannot connect to ${labelOf(peer)} on channel ${channel}. ${wayOut}`, {
     cause,
   });
 }
 
-/** The driver for Windows and macOS: an RFCOMM client on the system's default adapter. */
+/** The experimental driver for Windows and macOS: an RFCOMM client on the system's default adapter. */
 export const portable: Required<Transport> = {
   async connect(settings, { service, signal }) {
     const { address, channel: manualChannel } = clientSettings(settings);
-    const target = manualChannel ?? serviceToFind(service);
+    const { name, channel } =
+      manualChannel === undefined
+        ? await directory.find(address, serviceToFind(service), signal)
+        : { name: undefined, channel: manualChannel };
     return Worker.start(signal, async (worker) => {
-      const { name, channel } =
-        typeof target === 'number'
-          ? { name: undefined, channel: target }
-          : findChannel(await worker.ask('paired', null), address, target);
       const link = linkThrough(worker, peerAt(address, name));
       await worker.ask('connect', { address, channel }).catch((error: unknown) => {
         throw cannotConnect(link.peer, channel, error);
@@ -74,11 +79,7 @@ export const portable: Required<Transport> = {
 
   async discover(settings, { signal }) {
     const scans = scanTimeMs(settings) > 0;
-    return Worker.start(signal, async (worker) => {
-      const paired = await worker.ask('paired', null);
-      const nearby = scans ? await worker.ask('nearby', null) : [];
-      await worker.stop();
-      return describeDevices(paired, nearby);
-    });
+    const paired = await directory.list(signal);
+    return describeDevices(paired, scans ? await Worker.list('nearby', signal) : []);
   },
 };

@@ -1,8 +1,10 @@
 // The process that holds bluetooth-serial-port. It takes one request at a time.
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { BluetoothSerialPort } from 'bluetooth-serial-port';
 import { messageOf, systemCodeOf } from '../../../errors';
 import { lazy, optionalPackage } from '../../../lazy';
 import type { ListedDevice, Report, Request, Requests } from './messages';
+import { turnRunLoop } from './run-loop';
 
 const load = optionalPackage<{ BluetoothSerialPort: typeof BluetoothSerialPort }>(
   'bluetooth-serial-port',
@@ -19,6 +21,11 @@ const port = lazy(() =>
     .on('closed', () => report({ kind: 'closed' })),
 );
 
+/** The package reports success for a write on a closed link, and on Windows for a connection that got no socket. */
+function requireOpen(): void {
+  if (!port().isOpen()) throw new Error('The link is closed');
+}
+
 const HANDLERS: {
   [Name in keyof Requests]: (argument: Requests[Name]['argument']) => Promise<Requests[Name]['result']>;
 } = {
@@ -31,10 +38,18 @@ const HANDLERS: {
         .once('finished', () => resolve(found))
         .inquire();
     }),
-  connect: ({ address, channel }) =>
-    new Promise((resolve, reject) => port().connect(address, channel, () => resolve(null), reject)),
+  async connect({ address, channel }) {
+    if (process.platform === 'darwin') turnRunLoop();
+    await new Promise<void>((resolve, reject) => port().connect(address, channel, resolve, reject));
+    await nextTurn();
+    requireOpen();
+    return null;
+  },
   write: (bytes) =>
-    new Promise((resolve, reject) => port().write(bytes, (error) => (error ? reject(error) : resolve(null)))),
+    new Promise((resolve, reject) => {
+      requireOpen();
+      port().write(bytes, (error) => (error ? reject(error) : resolve(null)));
+    }),
 };
 
 process.on('message', <Name extends keyof Requests>({ name, argument }: Request<Name>) => {

@@ -1,11 +1,12 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { ObexError } from '../../../errors';
-import type { Report, Requests } from './messages';
+import { adviceFor } from './advice';
+import type { ListedDevice, Report, Requests } from './messages';
 
 /** The package turned a request down, and is still running. */
 export class RequestFailed extends ObexError {
   constructor(reason: string) {
-    super('OBEX_BLUETOOTH_UNAVAILABLE', `The Bluetooth driver reports: ${reason}. Check that Bluetooth is on.`);
+    super('OBEX_BLUETOOTH_UNAVAILABLE', `The Bluetooth driver reports: ${reason}. ${adviceFor().whenUnusable}`);
   }
 }
 
@@ -24,6 +25,7 @@ export class Worker {
 
   constructor() {
     this.#child = fork(require.resolve('./worker-main'), {
+      // Node-RED's own options, such as a debugger's port, are not for this process.
       execArgv: [],
       serialization: 'advanced',
       stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
@@ -31,11 +33,9 @@ export class Worker {
     this.#child.on('message', (report: Report) => this.#receive(report));
     this.#exited = new Promise((resolve) => {
       const ended = (reason: string): void => {
-        const wayOut =
-          'Check that Bluetooth is on, and on macOS that Node-RED is allowed to use it (Privacy & Security).';
         this.#failure ??= new ObexError(
           'OBEX_BLUETOOTH_UNAVAILABLE',
-          `The Bluetooth driver stopped (${reason}). ${wayOut}`,
+          `The Bluetooth driver stopped (${reason}). ${adviceFor().whenUnusable}`,
         );
         this.#waiting?.reject(this.#failure);
         this.onClosed?.();
@@ -61,6 +61,11 @@ export class Worker {
     } finally {
       signal.removeEventListener('abort', stop);
     }
+  }
+
+  /** Asks a worker that does nothing else. Listing can corrupt its memory, so it must not carry a link afterwards. */
+  static list(which: 'paired' | 'nearby', signal: AbortSignal): Promise<ListedDevice[]> {
+    return Worker.start(signal, (worker) => worker.ask(which, null).finally(() => worker.stop()));
   }
 
   /** One request at a time. */
