@@ -1,24 +1,32 @@
-// Our server against obexd on the lab's virtual adapters, with the same senders. Run alone: npm run bench:bluetooth
+// npm run bench:bluetooth: our inbox against obexd on the lab's virtual adapters, with the same senders.
 import { mkdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { scratchFolder } from '../support/files';
+import { ROUNDS } from './measure';
 
-/** For each sender: the median bytes a second into `obexd` and into `ours`, and `ratio`, ours to obexd's. */
-export async function bluetoothAgainstObexd() {
-  const { root, runInLab } = await import('../lab/stage.mjs');
+async function measureInLab() {
+  const { root, runCompiled } = await import('../support/stage.mjs');
   const cache = path.join(root, '.cache');
   mkdirSync(cache, { recursive: true });
   const results = path.join(scratchFolder(cache), 'results.json');
-  const status = await runInLab((stage) => ['node', path.join(stage, 'test/bench/bluetooth-guest.js'), results]);
+  const guest = (stage) => ['node', path.join(stage, 'test/bench/bluetooth-guest.js'), results, String(ROUNDS)];
+  const status = await runCompiled('test/lab/lab', guest);
   if (status !== 0) throw new Error(`The lab ended with status ${status}.`);
   return JSON.parse(readFileSync(results, 'utf8'));
 }
 
+const kB = (rate) => `${(rate / 1000).toFixed(0)} kB/s`;
+
+function describe({ rate, processor, firstRate }) {
+  return `${kB(rate)}, ${processor.toFixed(2)} s of processor time for each MiB; the first file at ${kB(firstRate)}`;
+}
+
 async function report() {
-  const rate = (bytesPerSecond) => `${(bytesPerSecond / 1000).toFixed(0)} kB/s`;
-  for (const { sender, obexd, ours, ratio } of await bluetoothAgainstObexd()) {
-    console.log(`Bluetooth, ${sender}: obexd ${rate(obexd)}, obex-server-in ${rate(ours)}, ${ratio.toFixed(2)}×`);
+  for (const { sender, obexd, ours } of await measureInLab()) {
+    console.log(`Bluetooth, ${sender}: ${(ours.rate / obexd.rate).toFixed(2)}× obexd's rate (the target is 1×)`);
+    console.log(`  obexd:          ${describe(obexd)}`);
+    console.log(`  obex-server-in: ${describe(ours)}`);
   }
 }
 
-if (require.main === module) void report();
+void report();
