@@ -6,7 +6,12 @@ export const STORAGE_OUTAGE = 'Its storage is out of order. Try again later.';
 const DISK_FAILURES = new Set(['EROFS', 'EIO']);
 
 const FULL: [number, string] = [ResponseCode.databaseFull, 'the disk is full. Free some space'];
-const DENIED: [number, string] = [ResponseCode.forbidden, 'permission is denied. Check the owner and the mode'];
+const DENIED: [number, string] = [
+  ResponseCode.forbidden,
+  process.platform === 'win32'
+    ? 'permission is denied. Close any program that has it open, and check its Security tab'
+    : 'permission is denied. Check the owner and the mode',
+];
 const MISSING: [number, string] = [ResponseCode.notFound, 'it, or its folder, does not exist'];
 
 const CAUSES: Partial<Record<string, [number, string]>> = {

@@ -67,14 +67,15 @@ export class FileWriter {
 
   /** Resolves once all is on the disk itself, and the file is closed. */
   async finish(modified?: Date): Promise<void> {
-    await this.flush();
     try {
+      await this.flush();
       // A disk that cannot hold the time is no reason to lose the file.
       if (modified) await disk.futimes(this.fd, modified).catch(ignore);
       await Promise.all([this.#syncing, syncOpen(this.fd, this.path)]);
       if (this.#failure) throw this.#failure;
       await this.#close();
     } catch (cause) {
+      await this.abandon();
       throw storageError(this.what, cause);
     }
   }

@@ -60,11 +60,9 @@ describe('Inbox', () => {
       seen.push([stats.isDirectory() ? 'folder' : 'file', fs.existsSync(path.join(root, 'a.txt'))]);
     });
     await store('a.txt', 'x');
-    assert.deepEqual(seen, [
-      ['file', false],
-      ['file', false],
-      ['folder', true],
-    ]);
+    // Windows cannot sync a folder.
+    const folder = process.platform === 'win32' ? [] : [['folder', true]];
+    assert.deepEqual(seen, [['file', false], ['file', false], ...folder]);
   });
 
   it('lets files that end together share their receipt, and announces each that was left', async () => {
@@ -85,10 +83,12 @@ describe('Inbox', () => {
       const { fsync } = disk;
       let count = 0;
       mock.method(disk, 'fsync', (fd) => (++count === failing ? Promise.reject(new Error('EIO')) : fsync(fd)));
+      const [open, close] = [mock.method(disk, 'open'), mock.method(disk, 'close')];
       const sink = await inbox.receive();
       const { arrival, place } = await sink.finish();
       await assert.rejects(place({ folder: [], name: 'a', replace: false }), { code: 'OBEX_STORAGE', message: /EIO/ });
       await arrival.cancel();
+      assert.equal(close.mock.callCount(), open.mock.callCount(), 'every file is closed');
       assert.deepEqual(contents(), {});
     });
   }
