@@ -1,56 +1,6 @@
-// Compiles the project on the host, since tsx is too slow on the guest's emulated processor.
-import { build } from 'esbuild';
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { chmodSync, cpSync, mkdirSync, mkdtempSync, readdirSync, rmSync, symlinkSync } from 'node:fs';
-import path from 'node:path';
+import { runCompiled } from '../support/stage.mjs';
 
-export const root = path.resolve(import.meta.dirname, '../..');
-const cache = path.join(root, '.cache');
-const FOLDERS = ['lib', 'nodes', 'test'];
+export { compiledName, root } from '../support/stage.mjs';
 
-const isSource = (file) => file.endsWith('.ts');
-export const compiledName = (file) => file.replace(/\.ts$/, '.js');
-
-async function compileInto(stage) {
-  for (const name of [...FOLDERS, 'package.json']) {
-    cpSync(path.join(root, name), path.join(stage, name), { recursive: true, preserveTimestamps: true });
-  }
-  symlinkSync(cache, path.join(stage, '.cache'));
-  const files = FOLDERS.flatMap((folder) =>
-    readdirSync(path.join(stage, folder), { recursive: true }).map((file) => path.join(stage, folder, file)),
-  );
-  await build({
-    entryPoints: files.filter(isSource),
-    outdir: stage,
-    outbase: stage,
-    format: 'cjs',
-    platform: 'node',
-    target: 'node20',
-    supported: { 'dynamic-import': false },
-    sourcemap: 'inline',
-    sourcesContent: false,
-    logLevel: 'error',
-  });
-}
-
-/**
- * Compiles into a folder of its own, so that several runs can go on at once, and boots the guest in the project's root.
- * `command` is given that folder, and returns what to run. Resolves with the exit status.
- */
-export async function runInLab(command) {
-  mkdirSync(cache, { recursive: true });
-  const stage = mkdtempSync(path.join(cache, 'lab-'));
-  // Some tests run as another user.
-  chmodSync(stage, 0o755);
-  // Ctrl-C reaches the guest too. Outliving it leaves time to tidy up.
-  process.on('SIGINT', () => {});
-  try {
-    await compileInto(stage);
-    const guest = spawn(path.join(root, 'test/lab/lab'), command(stage), { cwd: root, stdio: 'inherit' });
-    const [status] = await once(guest, 'exit');
-    return status ?? 1;
-  } finally {
-    rmSync(stage, { recursive: true, force: true });
-  }
-}
+/** Boots the guest on a compiled copy of the project. `command` is given that folder, and returns what to run. */
+export const runInLab = (command) => runCompiled('test/lab/lab', command);

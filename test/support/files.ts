@@ -20,7 +20,7 @@ export function seededBytes(size, seed = 0) {
 
 /** The path of third-party data in ../shared. Where it is absent, says so and gives undefined, for the test to skip. */
 export function sharedPath(name) {
-  const file = path.resolve(__dirname, '../../../shared', name);
+  const file = path.resolve('../shared', name);
   if (existsSync(file)) return file;
   console.log(`Skipping the checks that read ../shared/${name}: it is absent.`);
   return undefined;

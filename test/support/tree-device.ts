@@ -61,5 +61,6 @@ export function treeOf(folder) {
   const entries = readdirSync(folder, { recursive: true, withFileTypes: true });
   const files = entries.filter((entry) => entry.isFile() && !entry.name.startsWith('.obex-'));
   const paths = files.map((entry) => path.join(entry.parentPath, entry.name));
-  return Object.fromEntries(paths.map((file) => [path.relative(folder, file), readFileSync(file, 'utf8')]));
+  const nameOf = (file) => path.relative(folder, file).replaceAll(path.sep, '/');
+  return Object.fromEntries(paths.map((file) => [nameOf(file), readFileSync(file, 'utf8')]));
 }

@@ -145,9 +145,10 @@ describe("a server's bounds", () => {
     });
 
     describe('where there is no temporary folder', () => {
-      const { TMPDIR } = process.env;
-      before(() => (process.env.TMPDIR = path.join(scratchFolder(), 'absent')));
-      after(() => (TMPDIR === undefined ? delete process.env.TMPDIR : (process.env.TMPDIR = TMPDIR)));
+      const variable = process.platform === 'win32' ? 'TEMP' : 'TMPDIR';
+      const usual = process.env[variable];
+      before(() => (process.env[variable] = path.join(scratchFolder(), 'absent')));
+      after(() => (usual === undefined ? delete process.env[variable] : (process.env[variable] = usual)));
 
       it('takes a body beside one that merely claims the whole budget', async () => {
         const [store, bytes] = [new MemoryStore(MIB), seededBytes(800_000)];

@@ -49,7 +49,8 @@ describe('a file that changes', () => {
     return Buffer.concat([first, await buffer({ [Symbol.asyncIterator]: () => chunks })]);
   }
 
-  it('is sent as it was if it is replaced or appended to midway', async () => {
+  it('is sent as it was if it is replaced or appended to midway', async function () {
+    if (process.platform === 'win32') this.skip(); // Windows replaces no file that is open.
     assert.ok((await readAround(() => replace(seededBytes(SIZE, 1)))).equals(seededBytes(SIZE)));
     assert.ok((await readAround(() => appendFileSync(file, 'more'))).equals(seededBytes(SIZE, 1)));
   });

@@ -3,14 +3,14 @@ import fc from 'fast-check';
 import { isPlainName, numberedName, portableName, safeName } from '../../../lib/storage/names';
 
 describe('names from peers', () => {
-  for (const [sent, expected] of [
+  for (const [sent, elsewhere, onWindows = elsewhere] of [
     ['photo.jpg', 'photo.jpg'],
-    ['Grüße & <写真> 12:30.jpg', 'Grüße & <写真> 12:30.jpg'],
+    ['Grüße & <写真> 12:30.jpg', 'Grüße & <写真> 12:30.jpg', 'Grüße & _写真_ 12_30.jpg'],
     ['/etc/passwd', 'passwd'],
     ['../../up.txt', 'up.txt'],
     ['C:\\Users\\ann\\a.doc', 'a.doc'],
     ['E:a.doc', 'a.doc'],
-    ['Q: what now.txt', 'Q: what now.txt'],
+    ['Q: what now.txt', 'Q: what now.txt', 'Q_ what now.txt'],
     ['\\\\host\\share\\folder\\', 'folder'],
     ['two\r\nlines', 'two__lines'],
     ['a\u202egpj.exe', 'a_gpj.exe'],
@@ -19,6 +19,7 @@ describe('names from peers', () => {
     [`${'é'.repeat(200)}.jpg`, `${'é'.repeat(118)}.jpg`],
     ...['', '.', '..', 'a/..', '/', 'C:', ' '].map((nothing) => [nothing, undefined]),
   ]) {
+    const expected = process.platform === 'win32' ? onWindows : elsewhere;
     it(`turns ${JSON.stringify(sent.slice(0, 40))} into one name`, () => assert.equal(safeName(sent), expected));
   }
 

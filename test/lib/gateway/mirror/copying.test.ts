@@ -144,7 +144,8 @@ describe('mirrorFolder', () => {
     assert.deepEqual(treeOf(folder), Object.fromEntries(updated));
   });
 
-  it('replaces no file that it did not make, and follows no link', async () => {
+  it('replaces no file that it did not make, and follows no link', async function () {
+    if (process.platform === 'win32') this.skip(); // Wine makes no links.
     const outside = scratchFolder();
     writeFileSync(at('mine.txt'), 'my own');
     writeFileSync(at('same.txt'), 'same');

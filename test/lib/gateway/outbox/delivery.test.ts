@@ -137,7 +137,7 @@ describe('Outbox', () => {
     for (const name of ['a', 'b', 'c']) await add(name);
     await settled(3);
     await until(() => warnings.length === 1);
-    assert.ok(warnings[0].includes(refused[0].filename));
+    assert.ok(warnings[0].includes(JSON.stringify(refused[0].filename)));
     assert.equal(outbox.backlog.refused, 2);
     await outbox.clear('refused');
     assert.deepEqual(readdirSync(folder), ['outbox.json']);
