@@ -52,7 +52,7 @@ async function fateOf({ stats, ends }: Version, handle: FileHandle): Promise<'in
 class StoredFile implements FileBody {
   constructor(
     private readonly file: string,
-    private readonly flags: number,
+    private readonly openFile: () => Promise<FileHandle>,
     private version: Version,
   ) {}
 
@@ -75,7 +75,7 @@ class StoredFile implements FileBody {
   async *#read(lends: boolean): AsyncGenerator<Buffer> {
     const { file } = this;
     const what = `read ${JSON.stringify(file)}`;
-    const handle = await attempt(what, open(file, this.flags));
+    const handle = await attempt(what, this.openFile());
     try {
       const fate = await attempt(what, fateOf(this.version, handle));
       if (fate === 'shrank') throw this.#notAtRest(fate);
@@ -120,13 +120,21 @@ class StoredFile implements FileBody {
  * replaced before it is read, the new file is the body, and `size` follows.
  */
 export async function fileBody(file: string, { followLinks = true } = {}): Promise<FileBody> {
-  const what = `read ${JSON.stringify(file)}`;
   // Opening a pipe would block, and opening a device can set it off.
-  checkIsFile(file, await attempt(what, stat(file)));
-  const flags = constants.O_RDONLY | constants.O_NONBLOCK | (followLinks ? 0 : constants.O_NOFOLLOW);
-  const handle = await attempt(what, open(file, flags));
+  checkIsFile(file, await attempt(`read ${JSON.stringify(file)}`, stat(file)));
+  return bodyFrom(file, () => openToRead(file, { followLinks }));
+}
+
+export function openToRead(file: string, { followLinks = true } = {}): Promise<FileHandle> {
+  return open(file, constants.O_RDONLY | constants.O_NONBLOCK | (followLinks ? 0 : constants.O_NOFOLLOW));
+}
+
+/** As `fileBody`, for a file that has to be looked for anew each time that it is opened. */
+export async function bodyFrom(file: string, openFile: () => Promise<FileHandle>): Promise<FileBody> {
+  const what = `read ${JSON.stringify(file)}`;
+  const handle = await attempt(what, openFile());
   try {
-    return new StoredFile(file, flags, await attempt(what, versionOf(file, handle)));
+    return new StoredFile(file, openFile, await attempt(what, versionOf(file, handle)));
   } finally {
     await handle.close();
   }

@@ -1,4 +1,5 @@
 import type { Stats } from 'node:fs';
+import type { FileHandle } from 'node:fs/promises';
 import path from 'node:path';
 import { ObexError, systemCodeOf } from '../errors';
 import { refusal } from '../obex/server/options';
@@ -7,7 +8,7 @@ import { ResponseCode } from '../obex/wire/codes';
 import { disk } from './disk/calls';
 import { syncFolder } from './durable';
 import { attempt, ignore } from './errors';
-import { type FileBody, fileBody } from './file-body';
+import { bodyFrom, type FileBody, openToRead } from './file-body';
 import { namesIn } from './folder-names';
 import { holdIfFree, holdInTurn, isAnyHeldIn, isSameHold, undecidedAt } from './holds';
 import { isPlainName } from './names';
@@ -113,11 +114,8 @@ export abstract class SharedFolder {
     return { ...place, stats };
   }
 
-  async read(steps: FolderPath): Promise<FileBody> {
-    const { file } = await this.find(steps);
-    const body = await fileBody(file, { followLinks: false });
-    // A file that awaits its verdict may have taken the name meanwhile.
-    return undecidedAt(file) ? this.read(steps) : body;
+  read(steps: FolderPath): Promise<FileBody> {
+    return bodyFrom(path.join(this.root, ...steps), () => this.#open(steps));
   }
 
   /** Removes a file, or a folder that is empty. */
@@ -146,6 +144,18 @@ export abstract class SharedFolder {
 
   /** Gives false where `target` is taken. */
   protected abstract copyToFree(source: string, size: number, target: string): Promise<boolean>;
+
+  /** Opens what peers see under a name, though a file may come, or a verdict fall, between the look and the opening. */
+  async #open(steps: FolderPath): Promise<FileHandle> {
+    for (;;) {
+      const { file, isUndecided } = await this.find(steps);
+      const handle = await openToRead(file, { followLinks: false }).catch((error: unknown) => {
+        if (!isUndecided || systemCodeOf(error) !== 'ENOENT') throw error;
+      });
+      if (handle && !undecidedAt(file)) return handle;
+      await handle?.close();
+    }
+  }
 
   /** Works on something that exists, with its name held, and makes that last. */
   async #change(steps: FolderPath, what: string, work: (file: string, stats: Stats) => Promise<void>): Promise<void> {

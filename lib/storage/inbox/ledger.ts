@@ -103,7 +103,12 @@ export class Ledger {
     const removed = [];
     let freed = 0;
     for (const entry of this.#entries.values()) {
-      if (!isDue(Date.now() - storedAt(entry), freed)) break;
+      const age = Date.now() - storedAt(entry);
+      if (!isDue(age, freed)) {
+        // One that was stored while the clock was ahead must not hold up those after it.
+        if (age < 0) continue;
+        break;
+      }
       // One that is being announced or replaced is passed over.
       const hold = holdIfFree(this.#pathOf(entry));
       if (!hold) continue;

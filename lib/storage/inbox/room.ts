@@ -32,6 +32,8 @@ export interface Claim extends Reservation {
   size: number;
   /** The size of the file that it is to replace. */
   credit: number;
+  /** Where it is counted. Other servers may go on with these books after its own has closed. */
+  books?: Books;
 }
 
 /** What the servers that share a folder know of it together. */
@@ -99,7 +101,8 @@ export class Room {
 
   /** Nothing is set aside until `cover`. End with `end`. */
   claim(written: () => number, replaces?: string): Claim {
-    return { bytes: 0, size: 0, written, credit: replaces ? (this.#ledger?.sizeOf(replaces) ?? 0) : 0 };
+    const credit = replaces ? (this.#ledger?.sizeOf(replaces) ?? 0) : 0;
+    return { bytes: 0, size: 0, written, credit, books: this.#books };
   }
 
   /** Makes sure of room for a body of `size`, of which `arrived` has come. It gives a promise only if it must look. */
@@ -112,7 +115,7 @@ export class Room {
 
   end(claim: Claim): void {
     this.#space.end(claim);
-    if (this.#books) this.#books.claimed -= claim.size;
+    if (claim.books) claim.books.claimed -= claim.size;
     claim.size = 0;
   }
 
@@ -149,7 +152,7 @@ export class Room {
   #cannotFit(claim: Claim, size: number): string | undefined {
     const { quota = Infinity } = this.limits;
     const used = this.#ledger?.used ?? 0;
-    const claimed = (this.#books?.claimed ?? 0) + Math.max(0, size - claim.size);
+    const claimed = (claim.books?.claimed ?? 0) + Math.max(0, size - claim.size);
     if (claimed + (this.#makesRoom ? 0 : used - claim.credit) > quota) {
       return `the inbox is full at its "Quota" of ${quota} bytes. Move files away, or raise that`;
     }
@@ -171,7 +174,7 @@ export class Room {
 
   #grant(claim: Claim, size: number, arrived: number): void {
     this.#space.reserve(claim, Math.max(0, this.#lacking(claim, size, arrived)));
-    if (this.#books) this.#books.claimed += Math.max(0, size - claim.size);
+    if (claim.books) claim.books.claimed += Math.max(0, size - claim.size);
     claim.size = Math.max(size, claim.size);
   }
 
