@@ -49,6 +49,19 @@ describe('obex-outbox', () => {
     );
   });
 
+  it("sets aside a file that is larger than an inbox's whole quota, and waits with one that may fit later", async () => {
+    const port = await freePort();
+    const inbox = { id: 'far', type: 'obex-server-in', port, store: 'folder', folder: scratchFolder(), quota: 10 };
+    const flow = await start({ port }, {}, [inbox]);
+    for (const [name, size] of Object.entries({ huge: 11, fits: 10, later: 1 }))
+      await flow.run('outbox', file(name, Buffer.alloc(size)));
+    assert.match((await flow.out('refused').next()).error.message, /"huge".*larger than its full quota/);
+    assert.equal((await flow.out('delivered').next()).obex.name, 'fits');
+    const tries = () => flow.errors.all.filter(({ error }) => /"later".*no room for 1 byte in/.test(error.message));
+    await until(() => tries().length >= 2, 'a second try');
+    assert.equal(readdirSync(folder).filter((name) => name.endsWith('.refused')).length, 1);
+  });
+
   it('stores the messages that it has in hand at a deploy', async () => {
     const flow = await start(await absent());
     for (let index = 0; index < 20; index++) flow.node('outbox').receive(file(`${index}`));

@@ -6,6 +6,7 @@ import { ResponseCode } from '../../obex/wire/codes';
 import { pushObject } from '../../profiles/object-push';
 import { STORAGE_OUTAGE } from '../../storage/errors';
 import { fileBody } from '../../storage/file-body';
+import { NEVER_FITS } from '../../storage/inbox/room';
 import type { Device, Task } from '../client/device';
 import type { Label } from './label';
 
@@ -35,7 +36,7 @@ export interface SendOptions {
 
 function outlookOf({ code, responseCode, description }: ObexError): Outlook {
   if (description === STORAGE_OUTAGE && code !== 'OBEX_STORAGE') return 'passing';
-  if (code === 'OBEX_BAD_INPUT') return 'final';
+  if (code === 'OBEX_BAD_INPUT' || description === NEVER_FITS) return 'final';
   if (code === 'OBEX_STORAGE' || code === 'OBEX_INTERNAL' || responseCode === ResponseCode.internalError)
     return 'doubtful';
   return responseCode === undefined || PASSING.has(responseCode) ? 'passing' : 'final';

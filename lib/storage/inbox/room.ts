@@ -13,6 +13,9 @@ import { Ledger } from './ledger';
 
 export const WHEN_FULL = ['refuse', 'remove-oldest'] as const;
 
+/** An outbox that is told this sets the file aside, so the words must stay as they are. */
+export const NEVER_FITS = 'The file alone is larger than its full quota.';
+
 const DAY_MS = 86_400_000;
 const TIDY_EVERY_MS = { least: 1000, most: 3_600_000 };
 
@@ -45,8 +48,8 @@ interface Books {
 
 const booksByRoot = new Map<string, Books>();
 
-function full(message: string): ObexError {
-  return new ObexError('OBEX_STORAGE', message, { responseCode: ResponseCode.databaseFull });
+function full(message: string, description?: string): ObexError {
+  return new ObexError('OBEX_STORAGE', message, { responseCode: ResponseCode.databaseFull, description });
 }
 
 /** Keeps an inbox within its limits. Old files go only for bytes that have come, never for a size that is claimed. */
@@ -140,8 +143,15 @@ export class Room {
       await this.#space.measure(this.root);
     }
     const objection = this.#objection(claim, size, arrived);
-    if (objection) throw full(`There is no room for ${size} bytes in ${JSON.stringify(this.root)}: ${objection}.`);
+    if (objection) throw this.#noRoom(size, objection);
     this.#grant(claim, size, arrived);
+  }
+
+  #noRoom(size: number, objection: string): ObexError {
+    const { quota = Infinity } = this.limits;
+    const start = `There is no room for ${size} ${size === 1 ? 'byte' : 'bytes'} in ${JSON.stringify(this.root)}`;
+    if (size <= quota) return full(`${start}: ${objection}.`);
+    return full(`${start}: that is more than its whole "Quota" of ${quota} bytes. Raise that.`, NEVER_FITS);
   }
 
   #objection(claim: Claim, size: number, arrived: number): string | undefined {
