@@ -71,7 +71,7 @@ describe('obex-device over Bluetooth', () => {
 
   it('reports a push that the user refuses', async () => {
     await obexdServer(scratchFolder(), { accepts: false });
-    await assertFails({}, 'OBEX_REFUSED', /user may have declined/);
+    await assertFails({}, 'OBEX_REFUSED', /user may have missed the prompt or declined/);
   });
 
   it('names the way out of each failure to connect', async () => {
