@@ -8,6 +8,7 @@ import { checkMounts, isMountPoint, noteMounts } from '../disk/mounts';
 import { makeFolders, syncFile } from '../durable';
 import { asOutage, attempt, ignore } from '../errors';
 import { FileWriter } from '../file-writer';
+import { holdIfFree } from '../holds';
 import { moveIfFree } from '../placement';
 import { SharedFolder } from '../shared-folder';
 import { Arrival } from './arrival';
@@ -136,6 +137,8 @@ export class Inbox extends SharedFolder {
     // The body's sync runs beside the receipt's.
     const synced = writer.finish(destination.modified);
     const hasEnded = synced.catch(ignore);
+    // A subfolder is removed with its last file, unless a name in it is held.
+    const hold = destination.create ? holdIfFree(path.join(this.root, ...folder, arrival.files.id)) : undefined;
     try {
       const wanted = path.join(await this.folder(folder, { create: destination.create }), name);
       const withStats = this.#room.keepsLedger;
@@ -149,6 +152,7 @@ export class Inbox extends SharedFolder {
         synced,
       });
     } finally {
+      hold?.release();
       await hasEnded;
     }
   }

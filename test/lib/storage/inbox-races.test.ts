@@ -2,6 +2,8 @@ import assert from 'node:assert/strict';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { text } from 'node:stream/consumers';
+import { mock } from 'node:test';
+import { disk } from '../../../lib/storage/disk/calls';
 import { Inbox } from '../../../lib/storage/inbox';
 import { scratchFolder } from '../../support/files';
 
@@ -12,6 +14,7 @@ describe('an inbox, where things overlap', () => {
   const inboxes = [];
   beforeEach(() => (root = scratchFolder()));
   afterEach(() => {
+    mock.restoreAll();
     for (const inbox of inboxes.splice(0)) inbox.close();
   });
 
@@ -75,4 +78,18 @@ describe('an inbox, where things overlap', () => {
       assert.equal(await text(body), expected);
     });
   }
+
+  it('keeps the subfolder that a file is about to enter, though its last file is deleted', async () => {
+    const inbox = await open({ quota: 10, whenFull: 'remove-oldest', removesFolders: true });
+    await store(inbox, 'old', '123456', { folder: ['pump'], create: true });
+    const { lstat } = disk;
+    mock.method(disk, 'lstat', async (file) => {
+      if (path.basename(file) !== 'new') return lstat(file);
+      mock.restoreAll();
+      await store(inbox, 'other', '123456');
+      return lstat(file);
+    });
+    await store(inbox, 'new', '1', { folder: ['pump'], create: true });
+    assert.equal(readFileSync(path.join(root, 'pump', 'new'), 'utf8'), '1');
+  });
 });
