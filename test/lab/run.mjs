@@ -5,9 +5,11 @@ import { compiledName, root, runInLab } from './stage.mjs';
 
 // Once a connection attempt has been given up, as bluetooth-links does, the kernel may keep that adapter's number for
 // good, and no fresh hci0 can follow. So the files that are hardest on the adapters each end a boot.
-const OWN_BOOTS = [['bluetooth-access', 'bluetooth-client', 'bluetooth-links'], ['bluetooth-server']].map((names) =>
-  names.map((name) => `test/lab/${name}.test.ts`),
-);
+const OWN_BOOTS = [
+  ['bluetooth-access', 'bluetooth-client', 'bluetooth-links'],
+  ['bluetooth-server'],
+  ['bluetooth-pairing', 'bluetooth-presence'],
+].map((names) => names.map((name) => `test/lab/${name}.test.ts`));
 
 const isTest = (name) => name.endsWith('.test.ts');
 const args = process.argv.slice(2);
