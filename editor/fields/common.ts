@@ -66,17 +66,17 @@ const realmFits: Check = (realm, _, say) =>
 const userIdFits: Check = (userId, _, say) =>
   new TextEncoder().encode(userId).length > 20 ? say('bytes', { max: 20 }) : undefined;
 
-/** `own` holds what only one side has. */
-export function passwordFields(...own: Field[]): Field[] {
-  return [
-    text('userId', { storage: 'text', icon: 'user', check: userIdFits }),
-    text('password', { storage: 'password', icon: 'lock', hint: () => undefined }),
-    text('realm', { check: realmFits }),
-    ...own,
-    checkbox('suppressAuthOptions', false),
-    checkbox('omitColon', false),
-  ];
-}
+export const passwordFields = [
+  text('userId', { storage: 'text', icon: 'user', check: userIdFits }),
+  text('password', { storage: 'password', icon: 'lock', hint: () => undefined }),
+];
+
+/** What only an unusual peer needs of a password. */
+export const challengeFields = [
+  text('realm', { check: realmFits }),
+  checkbox('suppressAuthOptions', false),
+  checkbox('omitColon', false),
+];
 
 /** The chosen action, or the one that a blank stands for. */
 export function actionOf(values: Settings, usual: string): string {

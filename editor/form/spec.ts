@@ -57,6 +57,8 @@ export interface Field {
   when?: Condition;
   /** Where a blank is not allowed. */
   required?: Condition;
+  /** The `problem` that such a blank has, if "This is needed" would mislead. */
+  missing?: string;
   check?: Check;
   /** Chooses one of the field's `hints`. By default its value does, or `blank`. */
   hint?: (values: Settings) => string | undefined;
@@ -109,6 +111,6 @@ export function fieldFor(name: string, fields: Field[], values: Settings): Field
 export function problemWith(field: Field, values: Settings, texts: Texts): string | undefined {
   const value = values[field.name];
   if (isEnv(value)) return undefined;
-  if (isBlank(value)) return field.required?.(values) ? texts.get('problem.required') : undefined;
+  if (isBlank(value)) return field.required?.(values) ? texts.get(`problem.${field.missing ?? 'required'}`) : undefined;
   return field.check?.(textOf(value).trim(), values, (key, parameters) => texts.get(`problem.${key}`, parameters));
 }

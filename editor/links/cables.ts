@@ -62,7 +62,7 @@ export function irda(role: Role): LinkFields {
   return {
     main: [
       usbAdapter,
-      serialPort(role, searchToSet('serial', 'path', 'usbId')),
+      { ...serialPort(role, searchToSet('serial', 'path', 'usbId')), missing: 'adapterOrPort', hint: () => undefined },
       choice('dongle', ['', ...Object.keys(DONGLES)], { icon: 'microchip', when: (values) => !usesAdapter(values) }),
       ...only(role === 'client', text('peerName', { icon: 'wifi', tool: searchToSet('irda', 'peerName') })),
     ],

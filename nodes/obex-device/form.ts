@@ -3,8 +3,9 @@ import { between, checkbox, choice, number, size, text } from '../../editor/form
 import type { Check, NodeSpec } from '../../editor/form/spec';
 import { is } from '../../editor/support/values';
 import { testConnection } from '../../editor/tools/test-connection';
-import { packetSize, passwordFields, seconds } from '../../editor/fields/common';
+import { challengeFields, packetSize, passwordFields, seconds } from '../../editor/fields/common';
 import { linkFields, placeName } from '../../editor/links';
+import { tlsChoice } from '../../editor/links/tcp';
 
 const link = linkFields('client', ['tcp', 'bluetooth', 'usb', 'serial', 'irda']);
 
@@ -21,7 +22,7 @@ export const form: NodeSpec = {
   ],
   extra: testConnection,
   sections: [
-    { name: 'password', fields: passwordFields(checkbox('verifyPeer', false, { check: hasPassword })) },
+    { name: 'security', fields: [...passwordFields, checkbox('verifyPeer', false, { check: hasPassword }), tlsChoice] },
     {
       name: 'advanced',
       fields: [
@@ -35,6 +36,7 @@ export const form: NodeSpec = {
         text('target'),
         text('who'),
         text('description'),
+        ...challengeFields,
         checkbox('srm', true),
         checkbox('sendConnectionId', true),
       ],

@@ -1,9 +1,9 @@
 // Who may connect.
 import { checkbox } from '../../editor/form/controls';
-import type { Field, Tool } from '../../editor/form/spec';
+import type { Tool } from '../../editor/form/spec';
 import { passwordFields } from '../../editor/fields/common';
 import { tlsChoice } from '../../editor/links/tcp';
-import { is, isEnv, textOf } from '../../editor/support/values';
+import { isEnv, textOf } from '../../editor/support/values';
 import type { Settings } from '../../lib/settings';
 
 const THIS_MACHINE = /^(|localhost|127\.[\d.]+|\[?::1]?)$/i;
@@ -38,10 +38,4 @@ const requirePassword = checkbox('requirePassword', false, {
   check: (required, { password }, say) => (required === 'true' && password === '' ? say('lostPassword') : undefined),
 });
 
-const fields = passwordFields();
-const isBasic = ({ name }: Field): boolean => name === 'userId' || name === 'password';
-
-export const accessFields = [...fields.filter(isBasic), requirePassword, tlsChoice({ when: is('transport', 'tcp') })];
-
-/** What only an unusual client needs. */
-export const challengeFields = fields.filter((field) => !isBasic(field));
+export const accessFields = [...passwordFields, requirePassword, tlsChoice];

@@ -1,9 +1,9 @@
 import { between, checkbox, choice, lines, list, number, size, text } from '../../editor/form/controls';
 import type { NodeSpec } from '../../editor/form/spec';
 import { type Condition, is, textOf } from '../../editor/support/values';
-import { headerMask, packetSize, seconds } from '../../editor/fields/common';
+import { challengeFields, headerMask, packetSize, seconds } from '../../editor/fields/common';
 import { linkFields, placeName } from '../../editor/links';
-import { accessFields, challengeFields, openToAll } from './form-access';
+import { accessFields, openToAll } from './form-access';
 import { inFolder, storeFields, storeSections } from './form-store';
 
 const link = linkFields('server', ['tcp', 'bluetooth', 'serial', 'irda']);
