@@ -212,6 +212,11 @@ function forms(editor) {
     await form.set({ transport: 'serial' });
     await form.done();
     assert.deepEqual((await editor.state('wrong')).errors, ['Port: This is needed.']);
+
+    const infrared = await editor.edit('wrong');
+    await infrared.set({ transport: 'irda' });
+    await infrared.done();
+    assert.deepEqual((await editor.state('wrong')).errors, ['Port: Fill in either USB adapter or Port.']);
   });
 
   it('saves typed values, sizes and header kinds in the form that the runtime reads', async () => {

@@ -144,7 +144,7 @@ function tools(editor) {
     await form.set({ password: SECRET });
     await form.press('Test connection');
     assert.match(
-      await form.panel('The peer answered'),
+      await form.panel('The device answered'),
       /OBEX version\s+1\.0\s+Largest packet\s+65535 bytes\s+Who\s+f9ec7bc4-/,
     );
     await form.done();
@@ -169,7 +169,7 @@ function tools(editor) {
   it('uses the stored password for the deployed peer only, and keeps it through Update', async () => {
     const form = await editor.edit('locked');
     await form.press('Test connection');
-    await form.panel('The peer answered');
+    await form.panel('The device answered');
     await form.set({ host: '127.1' });
     assert.equal(await form.root.locator('.obex-panel:visible').count(), 0);
     await form.press('Test connection');
@@ -204,7 +204,7 @@ function tools(editor) {
     const form = await editor.edit('cabled');
     await form.set({ baud: '9600' });
     await form.press('Test connection');
-    await form.panel('The peer answered');
+    await form.panel('The device answered');
     await until(async () => (await status()) === 'disconnected', 'the flow to have made way');
     await connect();
     await form.cancel();
