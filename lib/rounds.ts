@@ -40,3 +40,11 @@ export function inRoundsByKey<Result>(work: (key: string) => Promise<Result>): (
     }
   };
 }
+
+/** Gathers what is given in one turn of the event loop, and hands it on together. */
+export function eachTurn<Item>(take: (items: Item[]) => unknown): (item: Item) => void {
+  const items: Item[] = [];
+  return (item) => {
+    if (items.push(item) === 1) setImmediate(() => take(items.splice(0)));
+  };
+}

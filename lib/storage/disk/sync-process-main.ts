@@ -1,12 +1,11 @@
 // What a SyncProcess runs. It ends with its parent.
 import fs from 'node:fs';
+import { eachTurn } from '../../rounds';
 import type { SyncReport, SyncRequest } from './sync-process';
 
-const report = (message: SyncReport): void => void process.send?.(message);
+const report = eachTurn((reports: SyncReport[]) => process.send?.(reports));
 
-process.title = 'obex-sync';
-process.on('disconnect', () => process.exit());
-process.on('message', ([id, path]: SyncRequest) => {
+function sync([id, path]: SyncRequest): void {
   let fd: number;
   try {
     // Windows syncs only what is open for writing.
@@ -19,5 +18,9 @@ process.on('message', ([id, path]: SyncRequest) => {
     fs.closeSync(fd);
     report([id, !error]);
   });
-});
-report('ready');
+}
+
+process.title = 'obex-sync';
+process.on('disconnect', () => process.exit());
+process.on('message', (requests: SyncRequest[]) => requests.forEach(sync));
+process.send?.([]);

@@ -1,5 +1,6 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import path from 'node:path';
+import { eachTurn } from '../../rounds';
 
 const THREADS = 32;
 const STOP_AFTER_MS = 30_000;
@@ -7,7 +8,7 @@ const STOP_AFTER_MS = 30_000;
 const RESTART_AFTER_MS = 30_000;
 
 export type SyncRequest = [id: number, path: string];
-export type SyncReport = [id: number, succeeded: boolean] | 'ready';
+export type SyncReport = [id: number, succeeded: boolean];
 
 /** A process that does nothing but sync, on many threads. It holds no data, so it may die at any time. */
 export class SyncProcess {
@@ -16,6 +17,7 @@ export class SyncProcess {
   #startedAt = -Infinity;
   #lastId = 0;
   #idle?: NodeJS.Timeout;
+  readonly #send = eachTurn((requests: SyncRequest[]) => this.#child?.send(requests));
   readonly #pending = new Map<number, (succeeded: boolean) => void>();
 
   get isReady(): boolean {
@@ -39,7 +41,7 @@ export class SyncProcess {
     }
     const forget = (): void => this.#forget(child);
     this.#child = child.on('error', forget).on('disconnect', forget);
-    child.on('message', (report: SyncReport) => this.#take(report)).unref();
+    child.on('message', (reports: SyncReport[]) => this.#take(reports)).unref();
     child.channel?.unref();
     this.#idle = setTimeout(() => (this.#pending.size > 0 ? this.#idle?.refresh() : forget()), STOP_AFTER_MS).unref();
   }
@@ -49,18 +51,17 @@ export class SyncProcess {
       this.#pending.set(++this.#lastId, (succeeded) => (succeeded ? resolve() : reject(new Error('Not synced.'))));
       this.#idle?.refresh();
       this.#child?.channel?.ref();
-      this.#child?.send([this.#lastId, path.resolve(file)] satisfies SyncRequest);
+      this.#send([this.#lastId, path.resolve(file)]);
     });
   }
 
-  #take(report: SyncReport): void {
-    if (report === 'ready') {
-      this.#isReady = this.#child !== undefined;
-      return;
+  /** The first message has no reports, and says that it is ready. */
+  #take(reports: SyncReport[]): void {
+    this.#isReady = this.#child !== undefined;
+    for (const [id, succeeded] of reports) {
+      this.#pending.get(id)?.(succeeded);
+      this.#pending.delete(id);
     }
-    const [id, succeeded] = report;
-    this.#pending.get(id)?.(succeeded);
-    this.#pending.delete(id);
     if (this.#pending.size === 0) this.#child?.channel?.unref();
   }
 
