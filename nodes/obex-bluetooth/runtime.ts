@@ -1,10 +1,17 @@
+import { lazy } from '../../lib/lazy';
 import { choiceSetting } from '../../lib/settings';
 import { defineInputNode, onClose } from '../shared/base/node';
 import { asText, badInput, obexOf, withObex } from '../shared/message/message';
-import { Actions, ACTIONS } from './actions';
+
+// Node-RED loads every installed node as it starts, so this waits until a flow uses it.
+const loadActions = lazy(
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- import() cannot be synchronous
+  () => require('./actions') as typeof import('./actions'),
+);
 
 export = defineInputNode('obex-bluetooth', (context) => {
   const { node, config } = context;
+  const { Actions, ACTIONS } = loadActions();
   const ownAction = choiceSetting(config, 'action', ACTIONS);
   const actions = new Actions(context);
 

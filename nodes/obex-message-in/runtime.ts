@@ -1,4 +1,4 @@
-import { toObexError } from '../../lib/errors';
+import { inFormsWords } from '../shared/base/labels';
 import { defineNode, onClose } from '../shared/base/node';
 
 // Node-RED loads every installed node as it starts, so the watcher waits until a flow uses it.
@@ -8,7 +8,7 @@ export = defineNode('obex-message-in', (context) => {
     const watcher = (require('./watch') as typeof import('./watch')).watch(context);
     onClose(context.node, () => watcher.close());
   } catch (thrown) {
-    const error = toObexError(thrown);
+    const error = inFormsWords(context.RED, thrown);
     context.status.failed(error);
     context.node.error(error.message);
   }

@@ -2,8 +2,8 @@ import path from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { ObexError } from '../../lib/errors';
 import type { Device } from '../../lib/gateway/client/device';
-import { mirrorFolder } from '../../lib/gateway/mirror/mirror';
 import type { MirroredFile, MirrorSummary } from '../../lib/gateway/mirror/options';
+import { lazy } from '../../lib/lazy';
 import { guessType } from '../../lib/obex/objects/media-type';
 import { booleanSetting, listSetting, type Settings, textSetting } from '../../lib/settings';
 import { portableName, safeName } from '../../lib/storage/names';
@@ -14,6 +14,12 @@ import { localPath, requestFields, typedField } from '../shared/message/fields';
 import { takingOver } from '../shared/message/handover';
 import { asText, attributeFields, obexOf, withObex } from '../shared/message/message';
 import { noteStored } from '../shared/message/origin';
+
+// Node-RED loads every installed node as it starts, so this waits until a flow uses it.
+const loadMirror = lazy(
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- import() cannot be synchronous
+  () => require('../../lib/gateway/mirror/mirror') as typeof import('../../lib/gateway/mirror/mirror'),
+);
 
 /** Further failures of a run are only counted, so that a bad day does not fill the log. */
 const MAX_REPORTED = 20;
@@ -62,7 +68,7 @@ async function mirror(turn: Turn): Promise<MirrorSummary> {
   const failures: Settings[] = [];
   let fetches = 0;
   status.busy('looking for changes');
-  const summary = await mirrorFolder(turn.open, {
+  const summary = await loadMirror().mirrorFolder(turn.open, {
     folder: own ? path.join(folder, own) : folder,
     remoteFolder,
     acceptNames: listSetting(config, 'acceptNames'),

@@ -1,7 +1,8 @@
 import { readFile, stat } from 'node:fs/promises';
 import path from 'node:path';
 import type { Device } from '../../lib/gateway/client/device';
-import { Outbox, type Parcel } from '../../lib/gateway/outbox/outbox';
+import type { Outbox, Parcel } from '../../lib/gateway/outbox/outbox';
+import { lazy } from '../../lib/lazy';
 import { isSource } from '../../lib/obex/objects/outgoing';
 import { booleanSetting, integerSetting, isBlank, type Settings, textSetting } from '../../lib/settings';
 import { ignore } from '../../lib/storage/errors';
@@ -14,6 +15,12 @@ import { localPath } from '../shared/message/fields';
 import { takeOver } from '../shared/message/handover';
 import { asText, badInput, obexOf } from '../shared/message/message';
 import { noteOf, outputs } from './outputs';
+
+// Node-RED loads every installed node as it starts, so this waits until a flow uses it.
+const loadOutbox = lazy(
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- import() cannot be synchronous
+  () => require('../../lib/gateway/outbox/outbox') as typeof import('../../lib/gateway/outbox/outbox'),
+);
 
 const EARLIEST_TIMESTAMP = 1e12;
 
@@ -39,6 +46,7 @@ function openOutbox(context: NodeContext): Outbox {
   const usual = path.join(RED.settings.userDir ?? '', 'obex-outbox', encodeURIComponent(node.id));
   // A deploy hides the device's node while the last messages are still being stored.
   let device: Device | undefined;
+  const { Outbox } = loadOutbox();
   return new Outbox(() => (device ??= poolOf(context).main), {
     folder: localPath(context, textSetting(config, 'folder') ?? usual),
     retryMs: millisecondsSetting(config, 'retry'),

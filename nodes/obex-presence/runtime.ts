@@ -1,9 +1,16 @@
-import { type ObexError, toObexError } from '../../lib/errors';
+import type { ObexError } from '../../lib/errors';
+import { lazy } from '../../lib/lazy';
 import { textSetting } from '../../lib/settings';
-import { watchPresence } from '../../lib/transports/bluetooth/presence';
+import { inFormsWords } from '../shared/base/labels';
 import { defineNode, onClose } from '../shared/base/node';
 
-export = defineNode('obex-presence', ({ node, config, status }) => {
+// Node-RED loads every installed node as it starts, so this waits until a flow uses it.
+const loadPresence = lazy(
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- import() cannot be synchronous
+  () => require('../../lib/transports/bluetooth/presence') as typeof import('../../lib/transports/bluetooth/presence'),
+);
+
+export = defineNode('obex-presence', ({ RED, node, config, status }) => {
   const stopped = new AbortController();
   let reported: string | undefined;
   const onError = (error: ObexError): void => {
@@ -14,6 +21,7 @@ export = defineNode('obex-presence', ({ node, config, status }) => {
   };
 
   status.busy('looking');
+  const { watchPresence } = loadPresence();
   const watching = watchPresence(config, {
     signal: stopped.signal,
     onError,
@@ -29,7 +37,7 @@ export = defineNode('obex-presence', ({ node, config, status }) => {
       else if (present === 0) status.idle(`0 of ${watched} here`);
       else status.ready(`${present} of ${watched} here`);
     },
-  }).catch((error: unknown) => onError(toObexError(error)));
+  }).catch((error: unknown) => onError(inFormsWords(RED, error)));
 
   onClose(node, () => {
     stopped.abort();
