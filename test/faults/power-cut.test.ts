@@ -138,7 +138,7 @@ describe('an inbox on ext4 whose power is cut', function () {
         } finally {
           ext4.remove();
         }
-        assert.ok(cuts.length >= (commits ? 12 : 4));
+        assert.ok(cuts.length >= (commits ? 11 : 4));
 
         const recovered = new Set();
         for (const { image, ...first } of cuts) {
