@@ -98,10 +98,6 @@ describe('pairing in the editor, against BlueZ in the lab', function () {
     await editor?.close();
     await guest?.stop();
   });
-  editor.page
-    .locator('.red-ui-tray')
-    .last()
-    .screenshot({ path: `/tmp/bt-shot-${name}.png` });
 
   it('leads from an adapter that is off to a file in the flow', async () => {
     await guest.step('off');
