@@ -54,7 +54,9 @@ export const tarball = once(async () => {
 export async function install(spec, ...flags) {
   const folder = scratchFolder();
   await run('npm', ['init', '--yes'], folder);
-  await run('npm', ['install', ...flags, spec], folder);
+  const add = () => run('npm', ['install', ...flags, spec], folder);
+  // npm 10 now and then trips over a file of its own cache while it fetches a git package's dependencies.
+  await (spec.startsWith('git+') ? add().catch(add) : add());
   return folder;
 }
 
