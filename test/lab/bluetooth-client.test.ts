@@ -76,6 +76,7 @@ describe('obex-device over Bluetooth', () => {
 
   it('names the way out of each failure to connect', async () => {
     await assertFails({}, 'OBEX_NO_SERVICE', /does not offer Object Push.*iPhone.*fsquirt -receive/);
+    await assertFails({ service: 'messages' }, 'OBEX_NO_SERVICE', /does not offer Message Access.*iPhone.*0x000408/);
     await assertFails({ channel: 25 }, 'OBEX_NO_SERVICE', /channel 25.*blank/);
     await assertFails({ address: '00:AA:01:09:00:09' }, 'OBEX_UNREACHABLE', /in range/);
     await assertFails({ address: US }, 'OBEX_BAD_SETTING', /another device than hci0/);
