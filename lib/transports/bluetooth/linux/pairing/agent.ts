@@ -87,6 +87,7 @@ class Agent {
     if (!Bonded && device?.Bonded) return;
     const hasKey = device?.Bonded ?? device?.Paired;
     if ((!hasKey && Connected !== false) || !this.#accepted.delete(path)) return;
+    if (hasKey) unconfirmed.delete(path);
     if (device && hasKey) await markPaired(this.bluez, device);
     const { peer } = device ? toDevice(device) : accepted;
     announce(adapter, { ...accepted, peer, event: hasKey ? 'paired' : 'failed' });
@@ -94,18 +95,16 @@ class Agent {
 
   /** The kernel pairs with a device that has no screen and asks nobody. So the question comes afterwards. */
   async #review(adapter: Adapter, path: string): Promise<void> {
+    // If any of this fails, as when the adapter goes away, the device goes on counting as unpaired.
     unconfirmed.add(path);
-    try {
-      const device = await deviceAt(this.bluez, path);
-      if (!device) return;
-      const { peer } = toDevice(device);
-      const wasChosen = invitationsFor(adapter, peer.address).some(({ outward }) => outward);
-      const isWelcome = wasChosen || (await judge(adapter, { peer })) === 'accepted';
-      if (!isWelcome) await this.bluez.call(adapter.path, `${ADAPTER}.RemoveDevice`, 'o', path);
-      announce(adapter, { event: isWelcome ? 'paired' : 'rejected', peer });
-    } finally {
-      unconfirmed.delete(path);
-    }
+    const device = await deviceAt(this.bluez, path);
+    if (!device) return;
+    const { peer } = toDevice(device);
+    const wasChosen = invitationsFor(adapter, peer.address).some(({ outward }) => outward);
+    const isWelcome = wasChosen || (await judge(adapter, { peer })) === 'accepted';
+    if (!isWelcome) await this.bluez.call(adapter.path, `${ADAPTER}.RemoveDevice`, 'o', path);
+    unconfirmed.delete(path);
+    announce(adapter, { event: isWelcome ? 'paired' : 'rejected', peer });
   }
 }
 
