@@ -24,7 +24,12 @@ export interface ArrivalHandlers {
 
 /** A text to oneself lands in the inbox too, and so would every reply to it. */
 function isOwn({ box, from, to }: PhoneMessage): boolean {
-  const bare = (address: string): string => address.toLowerCase().replace(/[\s()-]/g, '');
+  // A phone may write its own number with or without the country code.
+  const bare = (address: string): string =>
+    address
+      .toLowerCase()
+      .replace(/[\s()-]/g, '')
+      .replace(/^\+?\d*(?=\d{9}$)/, '');
   const sender = bare(addressOf(from));
   const isToSelf = sender !== '' && to.length === 1 && to.every((party) => bare(addressOf(party)) === sender);
   return isToSelf || /(?:^|\/)(?:sent|outbox|drafts?)$/.test(box);
@@ -133,6 +138,7 @@ export class Arrivals {
     signal: AbortSignal,
   ): Promise<void> {
     let tell: () => void;
+    let marks = [mark];
     try {
       const message = wholeMessage(await getBMessage(client, listed.handle, { signal }), listed);
       tell = isOwn(message) ? () => undefined : () => this.handlers.onMessage(message);
@@ -145,8 +151,10 @@ export class Arrivals {
       const sender = listed.from && addressOf(listed.from) ? ` from ${JSON.stringify(addressOf(listed.from))}` : '';
       const message = `A message${sender} is passed over; read it on the phone. ${error.message}`;
       tell = () => this.handlers.onError(new ObexError(error.code, message, { cause: error }));
+      // It was never listed, so its mark would fit whatever gets its handle next.
+      if (!mark.digest) marks = [];
     }
-    await this.#commit(remember(this.#seen ?? { marks: [] }, [mark]), signal, tell);
+    await this.#commit(remember(this.#seen ?? { marks: [] }, marks), signal, tell);
     this.#tries.delete(mark.handle);
   }
 

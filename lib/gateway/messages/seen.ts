@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import { addressOf, handleKey, localPart, type PhoneMessage } from '../../messages/message';
 
 const MAX_REMEMBERED = 500;
+const ZONES = { stepMs: 15 * 60_000, widestMs: 26 * 3_600_000 };
 
 export interface Mark {
   handle: string;
@@ -28,18 +29,20 @@ export function markOf({ handle, time, from, text }: PhoneMessage): Mark {
   return { handle: handleKey(handle), time: localPart(time), digest };
 }
 
-/** What a change of time zone leaves alone, since all zones are whole quarters of an hour apart. */
-function withinQuarter(time: string): string {
-  return `${Number(time.slice(14, 16)) % 15}${time.slice(16)}`;
+/** Whether a change of time zone could turn one time into the other. */
+function isZoneApart(first: string, second: string): boolean {
+  const gap = Math.abs(Date.parse(`${first}Z`) - Date.parse(`${second}Z`));
+  return gap <= ZONES.widestMs && gap % ZONES.stepMs === 0;
 }
 
 /**
- * A phone may give a deleted message's handle to the next arrival, so the time must fit too. The digest need not, since
- * a preview can change, as when an MMS is downloaded.
+ * A phone may give a deleted message's handle to the next arrival, so the time must fit too. Then the digest need not,
+ * since a preview can change, as when an MMS is downloaded.
  */
 function isSame(known: Mark, listed: Mark): boolean {
   if (known.handle !== listed.handle) return false;
-  return !known.digest || withinQuarter(known.time) === withinQuarter(listed.time);
+  if (!known.digest || known.time === listed.time) return true;
+  return known.digest === listed.digest && isZoneApart(known.time, listed.time);
 }
 
 export interface Comparison {

@@ -66,6 +66,7 @@ describe('watching a phone', () => {
     const arrival = phone.add('one\ntwo 🚨');
     for (const box of ['outbox', 'sent', 'draft']) phone.add('mine', { box });
     phone.add('to myself', { from: '+15550199', to: '+1 555 0199' });
+    phone.add('to myself, as dialled', { from: '+447700900123', to: '07700 900123' });
     await phone.announce(eventOf('NewMessage', { ...arrival, handle: arrival.handle.slice(1).toLowerCase() }));
     await gives(['one\ntwo 🚨']);
     assert.deepEqual([errors, phone.connections], [[], 1]);
@@ -131,6 +132,27 @@ describe('watching a phone', () => {
       await (await listening()).gives(['new']);
     });
   }
+
+  it('gives each text of a sender on the hour, though each is erased and its handle reused', async () => {
+    const { texts } = await listening();
+    const sent = { '20300101T080000': 'low', '20300101T090000': 'high', '20300104T090000': 'high' };
+    for (const [index, [time, text]] of Object.entries(sent).entries()) {
+      phone.add(text, { time });
+      await until(() => texts.length > index, `the text of ${time}`);
+      phone.messages.length = 0;
+    }
+    assert.deepEqual(texts, Object.values(sent));
+  });
+
+  it('gives the text that gets the handle of one which was announced and erased at once', async () => {
+    const { gives, errors } = await listening({ intervalMs: 10 });
+    const erased = phone.add('spam', { quietly: true });
+    phone.messages.length = 0;
+    await phone.announce(eventOf('NewMessage', erased));
+    await until(() => errors.length > 0, 'the erased text to be passed over');
+    assert.equal(phone.add('real').handle, erased.handle);
+    await gives(['real']);
+  });
 
   it('fetches an announced message that is not listed, and does not repeat it once it is', async () => {
     const { gives, texts } = await listening();
