@@ -1,7 +1,8 @@
 import type { Stats } from 'node:fs';
-import { link, lstat, open, rm, unlink } from 'node:fs/promises';
+import { link, lstat, rm, unlink } from 'node:fs/promises';
 import type { Body } from '../../obex/objects/object';
 import { isSource } from '../../obex/objects/outgoing';
+import { syncFile } from '../../storage/durable';
 import { attempt, ignore } from '../../storage/errors';
 import { FileWriter } from '../../storage/file-writer';
 
@@ -41,8 +42,7 @@ export class Original {
     if (!this.stats.isFile() || this.stats.nlink > 1) return undefined;
     try {
       await link(this.file, name);
-      const handle = await open(name, process.platform === 'win32' ? 'r+' : 'r');
-      await handle.sync().finally(() => handle.close());
+      await syncFile(name);
       return (await lstat(name)).size;
     } catch {
       return undefined;

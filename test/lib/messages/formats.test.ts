@@ -1,13 +1,12 @@
 import assert from 'node:assert/strict';
-import { existsSync, readFileSync } from 'node:fs';
-import path from 'node:path';
+import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { parseEventReport, parseMessageListing } from '../../../lib/messages/listing';
 import { addressOf, readTime } from '../../../lib/messages/message';
 import { MAX_MESSAGE_SIZE, parseBMessage } from '../../../lib/messages/read';
 import { formatBMessage, MAX_RECIPIENTS, MAX_TEXT_LENGTH } from '../../../lib/messages/write';
+import { sharedPath } from '../../support/files';
 import { bMessageOf, readOutgoing } from '../../support/phone-messages';
-import { ROOT } from '../../support/runtimes';
 
 const read = (text) => parseBMessage(Buffer.from(text));
 const STRUCTURE = [
@@ -174,10 +173,10 @@ describe('message listings', () => {
 });
 
 describe('the model-labelled messages in ../shared', () => {
-  const file = path.join(ROOT, '../shared/map/samples.jsonl');
+  const file = sharedPath('map/samples.jsonl');
 
   it('are read as expected (skipped where that folder is absent)', function () {
-    if (!existsSync(file)) this.skip();
+    if (!file) this.skip();
     const party = (found) => ({ name: found.name, address: addressOf(found) });
     for (const { id, kind, input, expected } of readFileSync(file, 'utf8')
       .trim()
