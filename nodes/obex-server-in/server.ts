@@ -57,7 +57,7 @@ function start(context: NodeContext, errors: ErrorOutlet): void {
     },
   });
   onClose(node, async () => {
-    await Promise.all([server.close(), listener.close()]);
+    await Promise.all([server.close(), listener.close(), receiver.close()]);
     errors.close();
   });
 }

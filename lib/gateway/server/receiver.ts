@@ -8,7 +8,8 @@ import type { Destination, Inbox, Received } from '../../storage/inbox';
 import { MemoryStore } from '../../storage/memory-store';
 import { safeName } from '../../storage/names';
 import { checkName, type NameRules } from './name-filter';
-import { type Notice, noticeOf, reviveNotice } from './notice';
+import { type Notice, noticeOf } from './notice';
+import { RecoveredFiles } from './recovered-files';
 import type { Subfolder } from './subfolder';
 
 export type Answer = Reply & ObexObject;
@@ -45,18 +46,17 @@ function unnamed(type: string | undefined): string {
 /** Takes objects in, and lets a sender hear Success only once the object is safe and the application has it. */
 export class Receiver {
   readonly #memory = new MemoryStore();
+  readonly #recovered = new RecoveredFiles((notice) => this.options.notify(notice));
 
   constructor(private readonly options: ReceiverOptions) {}
 
   /** Readies the inbox, and announces the files in it that the application never heard of. */
   async prepare(): Promise<void> {
-    for (const { arrival, details } of (await this.options.inbox?.open()) ?? []) {
-      // The sender may have been told Success, so the file stays whatever the answer is.
-      await this.options.notify({ ...reviveNotice(details), filename: arrival.path, recovered: true }).then(
-        () => arrival.settle(),
-        () => arrival.release(),
-      );
-    }
+    await this.#recovered.announce((await this.options.inbox?.open()) ?? []);
+  }
+
+  close(): Promise<void> {
+    return this.#recovered.close();
   }
 
   async put(request: ServerRequest): Promise<BodySink<Stored> | (Reply & { code: number })> {
