@@ -59,16 +59,26 @@ async function see(file: string): Promise<Place> {
   return { file: original ?? file, stats: kept, isUndecided: true };
 }
 
+function makeSynced(folder: string, steps: FolderPath): Promise<void> {
+  const made = disk.mkdir(folder).catch((error: unknown) => {
+    if (systemCodeOf(error) !== 'EEXIST') throw error;
+  });
+  return attempt(
+    `create ${quoted(steps)}`,
+    made.then(() => syncFolder(path.dirname(folder))),
+  );
+}
+
 /** A folder as peers see it: only plain names, only files and folders, and no way out through a symbolic link. */
 export abstract class SharedFolder {
   constructor(readonly root: string) {}
 
-  /** The path on disk of a folder. Unless it may `create` it, it must exist. */
+  /** The path on disk of a folder. It must exist, unless this is to `create` it for a file that has its room already. */
   async folder(steps: FolderPath, { create = false } = {}): Promise<string> {
     let folder = this.root;
     for (const [depth, name] of steps.entries()) {
       const here = steps.slice(0, depth + 1);
-      if (create && !(await this.#look(folder, name, steps)).stats) await this.makeFolder(here);
+      if (create && !(await this.#look(folder, name, steps)).stats) await makeSynced(path.join(folder, name), here);
       const { file, stats } = await this.#look(folder, name, steps);
       if (!stats?.isDirectory()) throw notFound(here);
       folder = file;
@@ -76,16 +86,14 @@ export abstract class SharedFolder {
     return folder;
   }
 
+  /** Many clients ask to create each folder that they enter, so one that exists needs no room. */
   async makeFolder(steps: FolderPath): Promise<void> {
     if (steps.length === 0) return;
-    const { file } = await this.#place(steps);
-    const made = disk.mkdir(file).catch((error: unknown) => {
-      if (systemCodeOf(error) !== 'EEXIST') throw error;
-    });
-    await attempt(
-      `create ${quoted(steps)}`,
-      made.then(() => syncFolder(path.dirname(file))),
-    );
+    const { file, stats } = await this.#place(steps);
+    if (stats) return makeSynced(file, steps);
+    // Making room removes the folders that it empties, unless a name in them is held.
+    const hold = holdIfFree(file);
+    await this.withRoomForFolder(() => makeSynced(file, steps)).finally(() => hold?.release());
   }
 
   /** Gives the entries a few at a time, and looks at each only when it is wanted. */
@@ -141,6 +149,9 @@ export abstract class SharedFolder {
       return this.#create(to, source, (file) => this.copyToFree(source, stats.size, file));
     });
   }
+
+  /** Runs `make`, or rejects where the disk is too full. */
+  protected abstract withRoomForFolder(make: () => Promise<void>): Promise<void>;
 
   /** Gives false where `target` is taken. */
   protected abstract copyToFree(source: string, size: number, target: string): Promise<boolean>;

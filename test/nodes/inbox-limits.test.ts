@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { existsSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { mock } from 'node:test';
 import { parseSubfolder } from '../../lib/gateway/server/subfolder';
@@ -84,6 +84,30 @@ describe("an inbox's filing and limits", () => {
       while ((await client.code(wire.packet(0x02, wire.body(bytes(200))))) === CONTINUE) sent += 200;
       assert.ok(sent > 45_000 && sent <= 50_000, String(sent));
       assert.deepEqual(readdirSync(folder), []);
+    });
+
+    it('lets a client enter the folders that exist, and make no more', async () => {
+      mkdirSync(path.join(folder, 'old'));
+      diskOf(100_000);
+      const flow = await start({ minFree: 100_000, service: 'file-transfer' });
+      const enter = (to) => flow.run('setpath', { obex: { path: to, create: true } });
+      await enter('/old');
+      await assert.rejects(enter('/old/new'), FULL);
+      assert.match((await serverError(flow)).message, /no room for a folder.*"Keep free"/);
+      assert.deepEqual(tree(), ['old']);
+    });
+
+    it('makes room for a folder as for a file', async () => {
+      diskOf(100_000);
+      const settings = { minFree: 10_000, whenFull: 'remove-oldest', service: 'file-transfer' };
+      await (await start(settings)).put('a', bytes(50_000));
+      writeFileSync(path.join(folder, 'foreign'), bytes(45_000));
+      await (
+        await restart(settings)
+      ).run('setpath', {
+        obex: { path: 'new', create: true },
+      });
+      assert.deepEqual(tree(), ['foreign', 'new']);
     });
 
     it('makes room for bytes that come, but not for a claim, nor where that would not help', async () => {

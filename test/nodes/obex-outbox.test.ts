@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict';
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
+import { mock } from 'node:test';
 import { memorySink, refusal, ResponseCode } from '../../lib';
+import { disk } from '../../lib/storage/disk/calls';
 import { scratchFolder } from '../support/files';
 import { startFlow, stopFlow } from '../support/flows';
 import { libraryClient, libraryServer } from '../support/library';
@@ -14,6 +16,7 @@ describe('obex-outbox', () => {
   let folder;
   beforeEach(() => (folder = scratchFolder()));
   afterEach(async () => {
+    mock.restoreAll();
     await stopFlow();
     await closeAll();
   });
@@ -60,6 +63,34 @@ describe('obex-outbox', () => {
     const tries = () => flow.errors.all.filter(({ error }) => /"later".*no room for 1 byte in/.test(error.message));
     await until(() => tries().length >= 2, 'a second try');
     assert.equal(readdirSync(folder).filter((name) => name.endsWith('.refused')).length, 1);
+  });
+
+  /** An outbox that sends to an inbox on a disk of 1000 bytes, of which 500 are free. */
+  async function startToSmallDisk(minFree) {
+    const [far, port] = [scratchFolder(), await freePort()];
+    const { statfs } = disk;
+    mock.method(disk, 'statfs', async (at) => (at === far ? { bsize: 1, blocks: 1000, bavail: 500 } : statfs(at)));
+    const inbox = { id: 'far', type: 'obex-server-in', port, store: 'folder', folder: far, minFree };
+    const flow = await start({ port }, { retry: 0.02 }, [inbox]);
+    const tries = (name) => flow.errors.all.filter(({ obex }) => obex?.name === name).length;
+    return { ...flow, triedTwice: (name) => until(() => tries(name) >= 2, `a second try of ${name}`) };
+  }
+
+  it("sets aside a file that an inbox's empty disk could not hold, and waits with one that it could", async () => {
+    const flow = await startToSmallDisk(100);
+    for (const [name, size] of Object.entries({ huge: 900, fits: 10, later: 899 }))
+      await flow.run('outbox', file(name, Buffer.alloc(size)));
+    assert.match((await flow.out('refused').next()).error.message, /"huge".*can never take it/);
+    assert.equal((await flow.out('delivered').next()).obex.name, 'fits');
+    await flow.triedTwice('later');
+    assert.equal(flow.out('refused').all.length, 1);
+  });
+
+  it("blames no file where an inbox's Keep free takes its whole disk", async () => {
+    const flow = await startToSmallDisk(1000);
+    await flow.run('outbox', file('a'));
+    await flow.triedTwice('a');
+    assert.deepEqual(flow.out('refused').all, []);
   });
 
   it('stores the messages that it has in hand at a deploy', async () => {
@@ -172,4 +203,54 @@ describe('obex-outbox', () => {
       assert.deepEqual(treeOf(inbox), {});
     });
   }
+
+  describe('when it is too full for the files that an inbox recovers', () => {
+    let inbox, server, port;
+    const startFull = async (device) => {
+      const flow = await start(device, { quota: 3, retry: 0.02 }, [{ ...server, wires: [['outbox', 'heard']] }]);
+      await flow.listening('server');
+      return { ...flow, heard: () => flow.out('heard').all.map(({ obex }) => obex.name) };
+    };
+    const receipts = () => readdirSync(inbox).filter((name) => name.startsWith('.obex-'));
+
+    /** Fills the outbox, and stops an inbox before its flow has answered for `files`. */
+    async function leaveUnannounced(files) {
+      [inbox, port] = [scratchFolder(), await freePort()];
+      server = { id: 'server', type: 'obex-server-in', port, store: 'folder', folder: inbox };
+      const flow = await start(await absent(), {}, [{ ...server, reply: 'flow', wires: [['heard']] }]);
+      await flow.run('outbox', file('old'));
+      await flow.listening('server');
+      for (const [name, body] of Object.entries(files)) {
+        (await libraryClient({ port })).put({ name, body }).catch(() => undefined);
+        await flow.out('heard').next();
+      }
+      await stopFlow();
+    }
+
+    it('gets each once it has room, also after one more deploy, but not one that is gone or can never fit', async () => {
+      await leaveUnannounced({ huge: '1234', gone: 'x', a: 'a', b: 'b' });
+      await startFull(await absent());
+      await stopFlow();
+
+      let isBusy = true;
+      const device = await libraryServer({
+        connect: () => (isBusy ? { code: ResponseCode.serviceUnavailable } : undefined),
+      });
+      const flow = await startFull(device);
+      rmSync(path.join(inbox, 'gone'));
+      isBusy = false;
+      await until(() => device.objects.length === 3, 'the recovered files');
+      assert.deepEqual(device.objects.map(({ body }) => String(body)).sort(), ['a', 'b', 'old']);
+      assert.deepEqual(
+        flow
+          .heard()
+          .filter((name) => name.length > 1)
+          .sort(),
+        ['gone', 'huge'],
+      );
+      await stopFlow();
+
+      assert.deepEqual([(await startFull(device)).heard(), receipts().length], [['huge'], 1]);
+    });
+  });
 });

@@ -2,6 +2,7 @@ import type { Stats } from 'node:fs';
 import { mkdir, readdir, realpath, rename, unlink } from 'node:fs/promises';
 import path from 'node:path';
 import { ObexError, systemCodeOf } from '../../errors';
+import { checkRoom } from '../../storage/disk/floor';
 import { syncFolder } from '../../storage/durable';
 import { attempt, ignore } from '../../storage/errors';
 import { numberedName, OWN_PREFIX, portableName, safeName } from '../../storage/names';
@@ -182,6 +183,7 @@ export class LocalFolder {
   async #makeFolder(local: string): Promise<boolean> {
     const stats = await this.#stat(local);
     if (stats) return stats.isDirectory();
+    await checkRoom(this.path, 0, `create ${JSON.stringify(this.#pathOf(local))}`);
     await mkdir(this.#pathOf(local));
     await syncFolder(this.path);
     return true;

@@ -36,7 +36,7 @@ export interface SendOptions {
 
 function outlookOf({ code, responseCode, description }: ObexError): Outlook {
   if (description === STORAGE_OUTAGE && code !== 'OBEX_STORAGE') return 'passing';
-  if (code === 'OBEX_BAD_INPUT' || description === NEVER_FITS) return 'final';
+  if (code === 'OBEX_BAD_INPUT' || Object.values(NEVER_FITS).includes(description ?? '')) return 'final';
   if (code === 'OBEX_STORAGE' || code === 'OBEX_INTERNAL' || responseCode === ResponseCode.internalError)
     return 'doubtful';
   return responseCode === undefined || PASSING.has(responseCode) ? 'passing' : 'final';

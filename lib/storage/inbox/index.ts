@@ -113,6 +113,10 @@ export class Inbox extends SharedFolder {
     await this.#room.moved(path.join(this.root, ...from), path.join(this.root, ...to));
   }
 
+  protected withRoomForFolder(make: () => Promise<void>): Promise<void> {
+    return this.#room.forFolder(make);
+  }
+
   /** A copy takes room as any other file does. */
   protected async copyToFree(source: string, size: number, target: string): Promise<boolean> {
     const files = new WorkingFiles(this.root);

@@ -13,8 +13,11 @@ import { Ledger } from './ledger';
 
 export const WHEN_FULL = ['refuse', 'remove-oldest'] as const;
 
-/** An outbox that is told this sets the file aside, so the words must stay as they are. */
-export const NEVER_FITS = 'The file alone is larger than its full quota.';
+/** An outbox that is told one of these sets the file aside, so the words must stay as they are. */
+export const NEVER_FITS = {
+  quota: 'The file alone is larger than its full quota.',
+  disk: 'Its storage is full with this file alone, so it can never take it.',
+};
 
 const DAY_MS = 86_400_000;
 const TIDY_EVERY_MS = { least: 1000, most: 3_600_000 };
@@ -37,6 +40,7 @@ export interface Claim extends Reservation {
   credit: number;
   /** Where it is counted. Other servers may go on with these books after its own has closed. */
   books?: Books;
+  isFolder?: boolean;
 }
 
 /** What the servers that share a folder know of it together. */
@@ -116,6 +120,17 @@ export class Room {
     return undefined;
   }
 
+  /** Runs `make` if there is room for a folder, which takes as much as an empty file. */
+  async forFolder(make: () => Promise<void>): Promise<void> {
+    const claim = { ...this.claim(() => 0), isFolder: true };
+    try {
+      await this.cover(claim, 0, 0);
+      await make();
+    } finally {
+      this.end(claim);
+    }
+  }
+
   end(claim: Claim): void {
     this.#space.end(claim);
     if (claim.books) claim.books.claimed -= claim.size;
@@ -143,15 +158,22 @@ export class Room {
       await this.#space.measure(this.root);
     }
     const objection = this.#objection(claim, size, arrived);
-    if (objection) throw this.#noRoom(size, objection);
+    if (objection) throw this.#noRoom(claim, size, objection);
     this.#grant(claim, size, arrived);
   }
 
-  #noRoom(size: number, objection: string): ObexError {
+  #noRoom({ isFolder }: Claim, size: number, objection: string): ObexError {
     const { quota = Infinity } = this.limits;
-    const start = `There is no room for ${size} ${size === 1 ? 'byte' : 'bytes'} in ${JSON.stringify(this.root)}`;
-    if (size <= quota) return full(`${start}: ${objection}.`);
-    return full(`${start}: that is more than its whole "Quota" of ${quota} bytes. Raise that.`, NEVER_FITS);
+    const what = isFolder ? 'a folder' : `${size} ${size === 1 ? 'byte' : 'bytes'}`;
+    const start = `There is no room for ${what} in ${JSON.stringify(this.root)}`;
+    if (size > quota) {
+      return full(`${start}: that is more than its whole "Quota" of ${quota} bytes. Raise that.`, NEVER_FITS.quota);
+    }
+    const capacity = this.#space.size - this.#floor() - this.#overhead();
+    // With none at all, the setting is at fault and not the file, or the disk does not tell its size.
+    if (capacity <= 0 || size <= capacity) return full(`${start}: ${objection}.`);
+    const reason = `with that alone the disk is full, but for the ${this.#floor()} bytes of "Keep free"`;
+    return full(`${start}: ${reason}. Use a larger disk.`, NEVER_FITS.disk);
   }
 
   #objection(claim: Claim, size: number, arrived: number): string | undefined {
@@ -173,9 +195,14 @@ export class Room {
     return `the disk is full, but for the ${this.#floor()} bytes of "Keep free". Free some space`;
   }
 
-  /** How much more of the disk it needs now. Even an empty file takes a block. */
+  /** How much more of the disk it needs now. */
   #lacking(claim: Claim, size: number, arrived: number): number {
-    return (this.#makesRoom ? arrived : size) + Math.max(1, this.#space.blockSize) - claim.bytes;
+    return (this.#makesRoom ? arrived : size) + this.#overhead() - claim.bytes;
+  }
+
+  /** Even an empty file takes a block. */
+  #overhead(): number {
+    return Math.max(1, this.#space.blockSize);
   }
 
   #shortfall(claim: Claim, size: number, arrived: number): number {

@@ -10,7 +10,9 @@ import {
   writeFileSync,
 } from 'node:fs';
 import path from 'node:path';
+import { mock } from 'node:test';
 import { refusal, ResponseCode } from '../../../../lib';
+import { disk } from '../../../../lib/storage/disk/calls';
 import { scratchFolder } from '../../../support/files';
 import { NOON, treeDevice, treeOf } from '../../../support/tree-device';
 import { closeAll } from '../../../support/wire';
@@ -20,6 +22,7 @@ describe('mirrorFolder', () => {
   let folder;
   beforeEach(() => (folder = scratchFolder()));
   afterEach(closeAll);
+  afterEach(() => mock.restoreAll());
   const at = (name) => path.join(folder, name);
 
   it('copies the tree below the folder, with its times, and then only what is new, changed or gone here', async () => {
@@ -210,5 +213,16 @@ describe('mirrorFolder', () => {
       writeFileSync(at('.obex-mirror'), '{"version":2}\n');
       await assert.rejects(mirror(device, folder), /later version/);
     });
+  });
+
+  it('makes no folder on a disk that is down to its floor', async () => {
+    const device = await treeDevice({ 'old/': '' });
+    await mirror(device, folder);
+    mock.method(disk, 'statfs', async () => ({ bsize: 1, blocks: 1000, bavail: 49 }));
+    device.files['new/'] = '';
+    const { failures } = await mirror(device, folder);
+    assert.equal(failures.length, 1);
+    assert.match(failures[0].message, /new.*the disk is full/);
+    assert.deepEqual(readdirSync(folder).sort(), ['.obex-mirror', 'old']);
   });
 });
