@@ -39,6 +39,7 @@ export class OpenForm implements Form {
     if (spec.extra) root.append(spec.extra(this));
     for (const { name, fields } of spec.sections ?? []) root.append(this.#fold(name, this.#addRows(fields)));
     this.#apply({});
+    spec.onOpen?.(this);
   }
 
   fillIn(changes: Settings): void {

@@ -79,6 +79,8 @@ export interface NodeSpec {
   /** Shown after the fields. */
   extra?: (form: Form) => HTMLElement;
   sections?: Section[];
+  /** Runs once the form is drawn. */
+  onOpen?: (form: Form) => void;
   /** Says what the node will do, as a key under `label` with its parameters. */
   label: (values: Settings, texts: Texts) => [key: string, parameters?: Parameters];
   /** Chooses among the strings under `output`. By default the port's number does. */

@@ -4,6 +4,7 @@ import type { Check, NodeSpec } from '../../editor/form/spec';
 import { is } from '../../editor/support/values';
 import { testConnection } from '../../editor/tools/test-connection';
 import { challengeFields, packetSize, passwordFields, seconds } from '../../editor/fields/common';
+import { startWithNeededService } from '../../editor/fields/needed-service';
 import { linkFields, placeName } from '../../editor/links';
 import { tlsChoice } from '../../editor/links/tcp';
 
@@ -21,6 +22,7 @@ export const form: NodeSpec = {
     text('target', { textKey: 'customTarget', icon: 'bullseye', when: is('service', 'custom') }),
   ],
   extra: testConnection,
+  onOpen: startWithNeededService,
   sections: [
     { name: 'security', fields: [...passwordFields, checkbox('verifyPeer', false, { check: hasPassword }), tlsChoice] },
     {

@@ -1,4 +1,5 @@
-import { deviceChoice, deviceFromMessage, deviceName } from '../../editor/fields/common';
+import { deviceFromMessage, deviceName } from '../../editor/fields/common';
+import { deviceWith } from '../../editor/fields/needed-service';
 import { checkbox, list } from '../../editor/form/controls';
 import type { NodeSpec } from '../../editor/form/spec';
 import { typedText } from '../../editor/form/typed-controls';
@@ -8,7 +9,7 @@ import { browse, isPushDevice } from '../../editor/tools/browse';
 export const form: NodeSpec = {
   type: 'obex-mirror',
   fields: [
-    deviceChoice,
+    deviceWith('file-transfer'),
     typedText('remoteFolder', {
       textKey: 'from',
       icon: 'folder-open-o',

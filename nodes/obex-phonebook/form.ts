@@ -4,7 +4,8 @@ import type { NodeSpec } from '../../editor/form/spec';
 import { typedText } from '../../editor/form/typed-controls';
 import { textOf, typedLabel } from '../../editor/support/values';
 import { isPushDevice } from '../../editor/tools/browse';
-import { charset, deviceChoice, deviceFromMessage, deviceName } from '../../editor/fields/common';
+import { charset, deviceFromMessage, deviceName } from '../../editor/fields/common';
+import { deviceWith } from '../../editor/fields/needed-service';
 
 const BOOKS = ['pb', 'fav', 'spd', 'ich', 'och', 'mch', 'cch', 'sim/pb', 'sim/ich', 'sim/och', 'sim/mch', 'sim/cch'];
 const MAX_ENTRIES = 65535;
@@ -14,7 +15,7 @@ const serviceHint = (values: Settings): string | undefined => (isPushDevice(valu
 export const form: NodeSpec = {
   type: 'obex-phonebook',
   fields: [
-    { ...deviceChoice, hint: serviceHint },
+    deviceWith('phonebook', serviceHint),
     choice('book', ['', ...BOOKS], { icon: 'address-book-o' }),
     typedText('search', { icon: 'search' }),
     checkbox('photos', true),

@@ -199,6 +199,54 @@ function forms(editor) {
     assert.deepEqual(await propertiesOf('link'), expected);
   });
 
+  it('starts a device with the service that its node needs, and leaves one that exists as it is', async () => {
+    for (const [type, service] of [
+      ['obex-mirror', 'file-transfer'],
+      ['obex-phonebook', 'phonebook'],
+      ['obex-messages', 'messages'],
+      ['obex-message-in', 'messages'],
+      ['obex-put', 'push'],
+    ]) {
+      await editor.add([{ id: `adds-${type}`, type, device: 'peer' }]);
+      const form = await editor.edit(`adds-${type}`);
+      await editor.page.locator('#node-input-btn-device-edit').click();
+      const existing = await editor.opened('obex-device');
+      assert.equal(await existing.input('service').inputValue(), 'push', type);
+      await existing.cancel();
+      await editor.page.locator('#node-input-btn-device-add').click();
+      const added = await editor.opened('obex-device');
+      assert.equal(await added.input('service').inputValue(), service, type);
+      await added.done();
+      await form.done();
+      assert.equal((await editor.saved((await editor.saved(`adds-${type}`)).device)).service, service, type);
+    }
+  });
+
+  it("says that an outbox's push device keeps no folders", async () => {
+    await editor.add([{ id: 'flat', type: 'obex-outbox', device: 'peer' }]);
+    const form = await editor.edit('flat');
+    assert.match(await form.row('remoteFolder').innerText(), /all files in one folder.*File Transfer/);
+    await form.cancel();
+  });
+
+  it("shows only what a Bluetooth action uses, and folds away what a message's action may use", async () => {
+    await editor.add([{ id: 'radio', type: 'obex-bluetooth', duration: '30' }]);
+    const form = await editor.edit('radio');
+    assert.deepEqual(await form.shown(), ['name', 'action']);
+    await form.unfold();
+    for (const [action, ...fields] of [
+      ['status'],
+      ['pair', 'address', 'accept'],
+      ['', 'address', 'accept', 'duration', 'adapterName'],
+      ['open-pairing', 'accept', 'duration'],
+    ]) {
+      await form.set({ action });
+      assert.deepEqual(await form.shown(), ['name', 'action', ...fields, 'adapter']);
+    }
+    await form.done();
+    assert.deepEqual(await propertiesOf('radio'), { action: 'open-pairing', duration: '30' });
+  });
+
   it('says what is wrong as the user types, and marks a node that is saved so', async () => {
     await editor.add([{ id: 'wrong', type: 'obex-server-in', packetSize: 9 }]);
     const form = await editor.edit('wrong');
