@@ -67,9 +67,13 @@ export const core = {
   join: () => ({ type: 'join', mode: 'auto', property: 'payload', propertyType: 'msg' }),
 };
 
-/** Wires `nodes` in a row. The first has `id`, and the last feeds a debug node that has `${id}-out`. */
+/** Wires `nodes` in a row by output 1. The first has `id`, and the last feeds a debug node that has `${id}-out`. */
 export function row(id, ...nodes) {
   const ids = [...nodes.map((_, index) => (index === 0 ? id : `${id}-${index}`)), `${id}-out`];
-  const wired = nodes.map((node, index) => ({ ...node, id: ids[index], wires: [[ids[index + 1]]] }));
+  const wired = nodes.map((node, index) => ({
+    ...node,
+    id: ids[index],
+    wires: [[ids[index + 1]], ...(node.wires?.slice(1) ?? [])],
+  }));
   return [...wired, { id: ids.at(-1), type: 'debug', wires: [] }].map((node) => ({ z: 'tab', x: 0, y: 0, ...node }));
 }
