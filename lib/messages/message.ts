@@ -44,6 +44,17 @@ export function localPart(time: string): string {
   return time.slice(0, 19);
 }
 
+/** Such as `+01:00`, or ''. */
+export function offsetOf(time: string): string {
+  return time.slice(19);
+}
+
+/** False where either is not known. Offsets count only where both have one. */
+export function isBefore(first: string, second: string): boolean {
+  if (offsetOf(first) && offsetOf(second)) return Date.parse(first) < Date.parse(second);
+  return first !== '' && localPart(first) < localPart(second);
+}
+
 export function isHandle(text: string): boolean {
   return /^[\da-f]{1,32}$/i.test(text);
 }

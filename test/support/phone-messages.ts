@@ -34,8 +34,11 @@ export const foldersOf = (names) =>
     names.map((name) => element('folder', { name })),
   );
 
-export const eventOf = (type, { handle, box, type: kind }) =>
-  document('MAP-event-report', [element('event', { type, handle, folder: `telecom/msg/${box}`, msg_type: kind })]);
+/** `more` is what an event of version 1.1 adds. */
+export const eventOf = (type, { handle, box, type: kind }, more = {}) =>
+  document('MAP-event-report', [
+    element('event', { type, handle, folder: `telecom/msg/${box}`, msg_type: kind, ...more }),
+  ]);
 
 export function bMessageOf({
   text,

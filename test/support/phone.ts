@@ -7,6 +7,8 @@ const BOXES = ['inbox', 'outbox', 'sent', 'deleted', 'draft'];
 const CHILDREN = { '/': ['telecom'], '/telecom': ['msg'], '/telecom/msg': BOXES };
 const [BAD_REQUEST, NOT_ACCEPTABLE, PRECONDITION_FAILED, NOT_IMPLEMENTED, UNAVAILABLE] = [0xc0, 0xc6, 0xcc, 0xd1, 0xd3];
 
+const stamp = (ms) => new Date(ms).toISOString().replace(/[-:]|\..*/g, '');
+
 function tagsOf({ appParams = Buffer.alloc(0) }) {
   const tags = new Map(decodeTags(appParams).map(({ tag, value }) => [tag, value]));
   return (tag) => tags.get(tag)?.readUIntBE(0, tags.get(tag).length);
@@ -29,7 +31,10 @@ export class TestPhone {
   /** Runs once a PUT has taken effect, before it is answered. */
   afterPut;
   notifier;
-  #clock = Date.UTC(2026, 0, 31, 8);
+  /** Its local time, as if that were UTC. Each message moves it on. */
+  clock = Date.UTC(2026, 0, 31, 8);
+  /** Its offset from UTC. Without one, it does not tell its clock. */
+  zone = '+0100';
   #link;
   #announceTo;
   #server;
@@ -86,7 +91,7 @@ export class TestPhone {
     const row = this.messages.reduce((last, { handle }) => Math.max(last, parseInt(handle.slice(2), 16)), 0) + 1;
     const message = {
       handle: `04${row.toString(16).toUpperCase().padStart(14, '0')}`,
-      time: new Date((this.#clock += 7000)).toISOString().replace(/[-:]|\..*/g, ''),
+      time: stamp((this.clock += 7000)),
       ...{ text, box: 'inbox', type: 'SMS_GSM', name: '', from: '+15550100', to: '', read: false, ...fields },
     };
     this.messages.splice(this.messages.findLastIndex(({ time }) => time > message.time) + 1, 0, message);
@@ -153,7 +158,7 @@ export class TestPhone {
     const page = all.slice(offset, offset + most);
     const appParams = encodeTags([
       { tag: 0x12, value: most === 0 ? all.length : page.length, size: 2 },
-      { tag: 0x19, value: '20260131T120000+0100' },
+      ...(this.zone ? [{ tag: 0x19, value: stamp(this.clock + 1000) + this.zone }] : []),
     ]);
     return { appParams, body: most === 0 ? '' : listingOf(page) };
   }

@@ -1,25 +1,30 @@
 // Finds what has arrived in a phone's inbox, and hands each message on once, oldest first.
-import { ObexError, toObexError } from '../../errors';
+import { type ObexError, toObexError } from '../../errors';
 import type { ListedMessage, MessageEvent } from '../../messages/listing';
-import { addressOf, handleKey, type PhoneMessage } from '../../messages/message';
+import { addressOf, handleKey, isBefore, localPart, type PhoneMessage } from '../../messages/message';
 import type { ObexClient } from '../../obex/client/client';
-import { ResponseCode } from '../../obex/wire/codes';
 import { getBMessage, wholeMessage } from '../../profiles/messages/client';
 import { messagePages } from '../../profiles/messages/list';
-import { compare, isNew, type Mark, markOf, remember, type Seen } from './seen';
+import { readClock } from './clock';
+import { compare, digestOf, isNew, isRepeat, type Mark, markOf, predates, remember, renewed, type Seen } from './seen';
 import type { SeenFile } from './seen-file';
+import { leavesPhoneUsable, passedOver, Tries } from './tries';
 
 /** How many of the newest messages a routine look lists, and the fewest that a thorough one does. */
 const GLANCE = 10;
 const WINDOW = 100;
-/** How often a message that the phone lists but will not give is asked for. */
-const MAX_TRIES = 3;
 const MAX_ANNOUNCED = 100;
 
 export interface ArrivalHandlers {
   onMessage: (message: PhoneMessage) => void;
   /** One message is passed over. The others still come. */
   onError: (error: ObexError) => void;
+}
+
+/** A message to fetch, with what its listing or else its announcement tells. */
+interface Candidate {
+  entry: Parameters<typeof wholeMessage>[1];
+  mark: Mark;
 }
 
 /** A text to oneself lands in the inbox too, and so would every reply to it. */
@@ -40,18 +45,12 @@ function isStillComing({ reception, type }: ListedMessage): boolean {
   return reception === 'notification' || (reception === 'fractioned' && type !== 'EMAIL');
 }
 
-/** As opposed to a lost link or a locked phone, which would fail every message alike. */
-function isFaultOfMessage({ code, responseCode }: ObexError): boolean {
-  if (responseCode === undefined) return code === 'OBEX_TOO_LARGE' || code === 'OBEX_PROTOCOL';
-  return responseCode !== ResponseCode.forbidden && responseCode !== ResponseCode.serviceUnavailable;
-}
-
 export class Arrivals {
   #seen?: Seen;
   /** The connection on which the inbox was last gone through. */
   #client?: ObexClient;
   readonly #announced = new Map<string, MessageEvent>();
-  readonly #tries = new Map<string, number>();
+  readonly #tries = new Tries();
 
   constructor(
     private readonly phone: string,
@@ -80,38 +79,59 @@ export class Arrivals {
     const { entries, isAll } = await this.#list(client, seen, isNewConnection, signal);
     const listed = entries.filter((entry) => !isStillComing(entry)).map((entry) => ({ entry, mark: markOf(entry) }));
     const marks = listed.map(({ mark }) => mark);
-    const before = seen ?? { marks: [], floor: isAll ? undefined : (marks.at(-1)?.time ?? '') };
+    const before = seen ?? {
+      marks: [],
+      floor: isAll ? undefined : localPart(marks.at(-1)?.time ?? ''),
+      since: (await readClock(client, signal)) || `${localPart(new Date().toISOString())}Z`,
+    };
     const comparison = compare(before, marks, isNewConnection);
+    const { matches } = comparison;
     // What is announced, or has been asked for in vain, is new wherever it stands. On a first start nothing else is.
-    const isAwaited = ({ handle }: Mark): boolean => this.#announced.has(handle) || this.#tries.has(handle);
-    const fresh = listed.filter(
-      ({ mark }, place) =>
-        !comparison.matches[place] && (isAwaited(mark) || (seen && isNew(seen, comparison, mark, place))),
+    const isAwaited = (mark: Mark): boolean => this.#announced.has(mark.handle) || this.#tries.has(mark);
+    const unmarked = listed.filter(
+      ({ mark }, place) => !matches[place] && (isAwaited(mark) || (seen && isNew(seen, comparison, mark, place))),
     );
-    const freshMarks = new Set(fresh.map(({ mark }) => mark));
-    const old = marks.filter((mark) => !freshMarks.has(mark));
-    await this.#commit(remember(before, old, comparison.matches), signal);
+    // Some phones list late, or only a part of their inbox.
+    const present = new Set(entries.map(({ handle }) => handleKey(handle)));
+    const unlisted = [...announced]
+      .filter(([key]) => !present.has(key))
+      .map(([key, { handle, time }]) => ({
+        entry: { handle, time, box: 'inbox' },
+        mark: { handle: key, time, digest: '' },
+      }));
+    const due = await this.#withoutOld(client, [...unmarked.reverse(), ...unlisted], signal);
+    const dueMarks = new Set(due.map(({ mark }) => mark));
+    const old = marks.flatMap((mark, place) => (dueMarks.has(mark) ? [] : renewed(mark, matches[place])));
+    const after = remember(before, old, matches);
+    await this.#commit(after, signal);
     this.#client = client;
 
-    const present = new Set(entries.map(({ handle }) => handleKey(handle)));
-    const isWanted = (key: string): boolean =>
-      present.has(key) ? fresh.some(({ mark }) => mark.handle === key) : announced.has(key);
-    for (const key of this.#tries.keys()) if (!isWanted(key)) this.#tries.delete(key);
-    for (const { entry, mark } of fresh.reverse()) await this.#deliver(client, entry, mark, signal);
-    for (const [key, { handle, time }] of announced) {
-      // Some phones list late, or only a part of their inbox.
-      if (!present.has(key) && !this.#seen?.marks.some((mark) => mark.handle === key)) {
-        await this.#deliver(client, { handle, time, box: 'inbox' }, { handle: key, time: '', digest: '' }, signal);
-      }
-      if (!this.#tries.has(key)) this.#announced.delete(key);
+    // The same handle may have been announced again meanwhile, for another message.
+    const settle = (key: string): void => {
+      if (this.#announced.get(key) === announced.get(key)) this.#announced.delete(key);
+    };
+    for (const key of announced.keys()) if (!due.some(({ mark }) => mark.handle === key)) settle(key);
+    this.#tries.keepOnly([...dueMarks]);
+    for (const candidate of due) {
+      const failure = await this.#deliver(client, this.#seen ?? after, candidate, signal);
+      if (!this.#tries.has(candidate.mark)) settle(candidate.mark.handle);
+      if (failure && !leavesPhoneUsable(failure)) throw failure;
     }
+  }
+
+  /** Leaves out what was on the phone before the first connection, and has come into view only now. */
+  async #withoutOld(client: ObexClient, candidates: Candidate[], signal: AbortSignal): Promise<Candidate[]> {
+    const seen = this.#seen;
+    if (!seen || !candidates.some(({ mark }) => isBefore(mark.time, seen.since))) return candidates;
+    const now = await readClock(client, signal);
+    return candidates.filter(({ mark }) => this.#tries.has(mark) || !predates(seen, mark.time, now));
   }
 
   /** Whether the top of the inbox shows anything that is not marked. */
   async #glance(client: ObexClient, seen: Seen, signal: AbortSignal): Promise<boolean> {
     const { value: top = [] } = await messagePages(client, { pageSize: GLANCE, signal }).next();
     const marks = top.filter((entry) => !isStillComing(entry)).map(markOf);
-    return compare(seen, marks, false).matches.some((match) => !match?.digest);
+    return compare(seen, marks, false).matches.some((match) => !match);
   }
 
   /** Lists down to what has been seen, however far that is. */
@@ -131,31 +151,34 @@ export class Arrivals {
     return { entries, isAll: true };
   }
 
+  /** Resolves with the failure of the fetch, if it failed. */
   async #deliver(
     client: ObexClient,
-    listed: Parameters<typeof wholeMessage>[1],
-    mark: Mark,
+    seen: Seen,
+    { entry, mark }: Candidate,
     signal: AbortSignal,
-  ): Promise<void> {
-    let tell: () => void;
-    let marks = [mark];
-    try {
-      const message = wholeMessage(await getBMessage(client, listed.handle, { signal }), listed);
-      tell = isOwn(message) ? () => undefined : () => this.handlers.onMessage(message);
-    } catch (thrown) {
-      const error = toObexError(thrown);
-      if (!isFaultOfMessage(error)) throw error;
-      const tries = (this.#tries.get(mark.handle) ?? 0) + 1;
-      this.#tries.set(mark.handle, tries);
-      if (tries < MAX_TRIES && error.code !== 'OBEX_TOO_LARGE') return;
-      const sender = listed.from && addressOf(listed.from) ? ` from ${JSON.stringify(addressOf(listed.from))}` : '';
-      const message = `A message${sender} is passed over; read it on the phone. ${error.message}`;
-      tell = () => this.handlers.onError(new ObexError(error.code, message, { cause: error }));
-      // It was never listed, so its mark would fit whatever gets its handle next.
-      if (!mark.digest) marks = [];
+  ): Promise<ObexError | undefined> {
+    const now = mark.digest ? '' : await readClock(client, signal);
+    // A link that is gone already is not this message's fault.
+    client.signal.throwIfAborted();
+    const own = await getBMessage(client, entry.handle, { signal }).catch((thrown: unknown) => toObexError(thrown));
+    if (own instanceof Error) {
+      if (signal.aborted) throw own;
+      if (this.#tries.fail(mark, own)) return own;
+      // Of one that was neither listed nor fetched, nothing is known by which to tell it again.
+      const tell = (): void => this.handlers.onError(passedOver(entry, own));
+      await this.#commit(remember(seen, mark.digest ? [mark] : []), signal, tell);
+      this.#tries.forget(mark);
+      return own;
     }
-    await this.#commit(remember(this.#seen ?? { marks: [] }, marks), signal, tell);
-    this.#tries.delete(mark.handle);
+    const message = wholeMessage(own, entry);
+    const fetched = { ...mark, whole: digestOf(own) };
+    const isKnown = isRepeat(seen, fetched);
+    const tell = isKnown || isOwn(message) ? undefined : () => this.handlers.onMessage(message);
+    const time = !mark.time || isBefore(mark.time, now) ? now : mark.time;
+    await this.#commit(remember(seen, isKnown && !mark.digest ? [] : [{ ...fetched, time }]), signal, tell);
+    this.#tries.forget(mark);
+    return undefined;
   }
 
   async #commit(seen: Seen, signal: AbortSignal, tell?: () => void): Promise<void> {

@@ -9,8 +9,8 @@ const VERSION = 1;
 const OWNER_ONLY = 0o600;
 
 function isMark(value: unknown): value is Mark {
-  const { handle, time, digest } = (value ?? {}) as Record<string, unknown>;
-  return [handle, time, digest].every((field) => typeof field === 'string');
+  const { handle, time, digest, whole = '' } = (value ?? {}) as Record<string, unknown>;
+  return [handle, time, digest, whole].every((field) => typeof field === 'string');
 }
 
 /** What has been seen of one phone's inbox, kept in a file that is whole at every moment. */
@@ -31,10 +31,11 @@ export class SeenFile {
       throw new ObexError('OBEX_STORAGE', message, { cause });
     }
     try {
-      const { version, phone: saved, marks, floor } = JSON.parse(text) as Record<string, unknown>;
+      const { version, phone: saved, marks, floor, since } = JSON.parse(text) as Record<string, unknown>;
       if (version !== VERSION) throw new Error(`its version is not ${VERSION}`);
       if (!Array.isArray(marks) || !marks.every(isMark)) throw new Error('it has no list of messages');
-      return saved === phone ? { marks, floor: typeof floor === 'string' ? floor : undefined } : undefined;
+      if (typeof since !== 'string') throw new Error('it has no time of the first connection');
+      return saved === phone ? { marks, since, floor: typeof floor === 'string' ? floor : undefined } : undefined;
     } catch (cause) {
       const outcome = 'Messages that arrived while the flow was stopped are passed over.';
       this.onError(new ObexError('OBEX_STORAGE', `${this.file} cannot be used: ${messageOf(cause)}. ${outcome}`));

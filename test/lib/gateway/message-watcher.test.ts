@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { once } from 'node:events';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import net from 'node:net';
 import path from 'node:path';
@@ -8,7 +9,7 @@ import { MessageWatcher } from '../../../lib/gateway/messages/watcher';
 import { SERVICE_TARGETS } from '../../../lib/services';
 import { scratchFolder } from '../../support/files';
 import { TestPhone } from '../../support/phone';
-import { eventOf } from '../../support/phone-messages';
+import { eventOf, listingOf } from '../../support/phone-messages';
 import { freePort } from '../../support/ports';
 import { until } from '../../support/wait';
 
@@ -28,9 +29,9 @@ describe('watching a phone', () => {
   });
 
   /** With an hour between looks, only an announcement or a new connection can bring a message. */
-  function watch({ of = phone, host = undefined, ...options } = {}) {
+  function watch({ of = phone, host = undefined, timeoutMs = undefined, ...options } = {}) {
     const [texts, errors, states] = [[], [], []];
-    const device = new Device({ host, port: of.port }, { service: 'messages', idleMs: 1 });
+    const device = new Device({ host, port: of.port }, { service: 'messages', idleMs: 1, timeoutMs });
     const watcher = new MessageWatcher(device, {
       ...{ file, announceAt, intervalMs: HOUR, ...options },
       onMessage: ({ text }) => texts.push(text),
@@ -59,6 +60,12 @@ describe('watching a phone', () => {
 
   const fill = (texts, fields?) => texts.map((text) => phone.add(text, fields));
   const erase = (...messages) => (phone.messages = phone.messages.filter((message) => !messages.includes(message)));
+  /** Makes the phone list only the messages that `isShown` picks. It still tells its clock when asked for a count. */
+  const listOnly = (isShown) =>
+    (phone.intercept = ({ type, appParams }) =>
+      type.endsWith('msg-listing') && appParams.toString('hex') !== '01020000'
+        ? { body: listingOf(phone.messages.filter(isShown)) }
+        : undefined);
 
   it("passes over the old inbox and the owner's texts, and gives each arrival once, on one connection", async () => {
     fill(numbered(3, 'old'));
@@ -111,6 +118,42 @@ describe('watching a phone', () => {
     await (await listening()).gives(['new']);
   });
 
+  for (const [part, isShown] of Object.entries({
+    nothing: () => false,
+    'only its oldest text': ({ text }) => text === 'old 0',
+    'only its newest text': ({ text }) => text === 'old 4',
+  })) {
+    it(`replays nothing when the phone at first lists ${part}, and loses nothing that came since`, async () => {
+      const old = fill(numbered(5, 'old'), { quietly: true });
+      listOnly(isShown);
+      await (await listening()).close();
+      fill(['missed']);
+      const { gives } = await listening();
+      phone.intercept = undefined;
+      await phone.announce(eventOf('NewMessage', old[2]));
+      await gives(['missed']);
+    });
+  }
+
+  it("goes by this machine's clock when the first listing has neither messages nor the phone's clock", async () => {
+    Object.assign(phone, { clock: Date.now() - HOUR, zone: '+0000' });
+    fill(['old']);
+    phone.intercept = ({ type }) => (type.endsWith('listing') ? { body: '' } : undefined);
+    await (await listening()).close();
+    Object.assign(phone, { clock: Date.now() + HOUR, intercept: undefined });
+    fill(['missed']);
+    await (await listening()).gives(['missed']);
+  });
+
+  it("loses nothing when the phone's clock is set back to before the first connection", async () => {
+    fill(['old']);
+    listOnly(() => false);
+    await (await listening()).close();
+    Object.assign(phone, { clock: phone.clock - 1000 * HOUR, intercept: undefined });
+    fill(['missed']);
+    await (await listening()).gives(['missed']);
+  });
+
   it('tells a new message from a deleted one whose handle it got', async () => {
     const { gives, texts } = await listening();
     const first = phone.add('status');
@@ -133,15 +176,52 @@ describe('watching a phone', () => {
     });
   }
 
+  for (const [change, steps] of Object.entries({
+    'moves west': [['+0100'], ['-0400', 'T03']],
+    'moves east and does not tell its clock': [[''], ['', 'T11']],
+    'goes on summer time, and then to a zone that has its offset all year': [['+0000'], ['+0100'], ['+0100', 'T09']],
+  })) {
+    it(`repeats no text that it gave when the phone ${change}`, async () => {
+      [[phone.zone]] = steps;
+      const first = await listening();
+      await first.gives([]);
+      await first.close();
+      const [given] = phone.messages;
+      for (const [zone, hour = 'T08'] of steps.slice(1)) {
+        phone.zone = zone;
+        phone.clock += 24 * HOUR;
+        given.time = given.time.replace('T08', hour);
+        const { gives, close } = await listening();
+        await gives([]);
+        await close();
+      }
+    });
+  }
+
   it('gives each text of a sender on the hour, though each is erased and its handle reused', async () => {
     const { texts } = await listening();
-    const sent = { '20300101T080000': 'low', '20300101T090000': 'high', '20300104T090000': 'high' };
+    const sent = {
+      '20300101T080000': 'low',
+      '20300101T090000': 'high',
+      '20300101T091500': 'high',
+      '20300102T091500': 'high',
+      '20300104T090000': 'high',
+    };
     for (const [index, [time, text]] of Object.entries(sent).entries()) {
       phone.add(text, { time });
       await until(() => texts.length > index, `the text of ${time}`);
       phone.messages.length = 0;
     }
     assert.deepEqual(texts, Object.values(sent));
+  });
+
+  it('tells a text from an erased one by its words, where the phone gives no times', async () => {
+    const { texts, gives } = await listening();
+    phone.add('start', { time: '' });
+    await until(() => texts.length === 1);
+    phone.messages = [];
+    phone.add('stop', { time: '' });
+    await gives(['start', 'stop']);
   });
 
   it('gives the text that gets the handle of one which was announced and erased at once', async () => {
@@ -163,6 +243,40 @@ describe('watching a phone', () => {
     await gives(['unlisted']);
   });
 
+  for (const [first, second] of [
+    ['unlisted', 'listed'],
+    ['unlisted', 'unlisted'],
+    ['listed', 'unlisted'],
+  ]) {
+    for (const [words, next] of [
+      ['other words', 'stop'],
+      ['the same words', 'start'],
+    ]) {
+      it(`gives a text, ${second}, with ${words} and the handle of an erased one that was ${first}`, async () => {
+        const { gives, texts, errors } = await listening();
+        const arrive = async (text, how) => {
+          const count = texts.length;
+          phone.messages = [];
+          listOnly(() => how === 'listed');
+          const message = phone.add(text, { quietly: true });
+          // Only its time tells a text from one with the same words, and an announcement may come twice.
+          const event = eventOf('NewMessage', message, next === 'start' ? { datetime: message.time } : {});
+          await phone.announce(event);
+          await until(() => texts.length > count, `the ${how} text`);
+          await phone.announce(event);
+          const marker = phone.add(`marker ${count}`);
+          await until(() => texts.at(-1) === marker.text, 'the marker');
+          erase(marker);
+          return message.handle;
+        };
+        assert.equal(await arrive('start', first), await arrive(next, second));
+        phone.intercept = undefined;
+        await gives(['start', 'marker 0', next, 'marker 2']);
+        assert.deepEqual(errors, []);
+      });
+    }
+  }
+
   it('waits for a message that the phone has only in part', async () => {
     const { gives } = await listening();
     const message = phone.add('half', { reception: 'fractioned' });
@@ -183,6 +297,29 @@ describe('watching a phone', () => {
       [true],
     );
   });
+
+  for (const [fault, answer] of Object.entries({
+    hangs: ({ connection }) => once(connection.signal, 'abort').then(() => undefined),
+    'drops the link': () => void phone.hangUp(),
+    'is always put off': () => ({ code: 0xd3 }),
+  })) {
+    it(`names a message whose fetch ${fault} after three tries, and gives those behind it`, async () => {
+      await (await listening()).close();
+      const [stuck] = fill(['stuck', 'behind']);
+      let tries = 0;
+      phone.intercept = (request) => {
+        if (request.name !== stuck.handle) return undefined;
+        // The count must not depend on a handle that outlasts its connection.
+        if (++tries === 1) stuck.handle = `047${stuck.handle.slice(3)}`;
+        return answer(request);
+      };
+      const { gives, errors } = watch({ timeoutMs: 1000 });
+      await until(() => errors.length > 0, 'the error');
+      await gives(['behind']);
+      assert.deepEqual([tries, errors.length], [3, 1]);
+      assert.match(errors[0].message, new RegExp(`${stuck.handle} of 2026-01-31T08:00:07.* from "\\+15550100"`));
+    });
+  }
 
   it('asks again for a message that the phone would not give, though a later one has passed it', async () => {
     fill(numbered(120, 'old'));
