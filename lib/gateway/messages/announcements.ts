@@ -2,6 +2,7 @@
 import { ObexError } from '../../errors';
 import type { Link } from '../../link';
 import type { MessageEvent } from '../../messages/listing';
+import type { ObexClient } from '../../obex/client/client';
 import { notificationServer } from '../../profiles/messages/notification-server';
 import type { Settings } from '../../settings';
 import { transportName } from '../../transports/registry';
@@ -11,10 +12,13 @@ import { PersistentListener } from '../server/persistent-listener';
 const MAX_LINKS_OF_PHONE = 3;
 
 export interface Subscriber {
-  /** The phone that it has registered with, if any. Nobody else is let in. */
-  readonly address: string | undefined;
-  /** With no event, the phone announced something that could not be read. */
-  onEvent: (event?: MessageEvent) => void;
+  /** The connection on which it has registered, if any. Only the phones of these are let in. */
+  readonly client: ObexClient | undefined;
+  /**
+   * With no event, the phone announced something that could not be read. `isOwn` is false where the event may be of
+   * another of the phone's message services, each of which has its own handles.
+   */
+  onEvent: (event: MessageEvent | undefined, isOwn: boolean) => void;
   /** The server has come up or gone down, or a phone has connected or left. */
   onChange: () => void;
   onWarning: (error: ObexError) => void;
@@ -75,7 +79,7 @@ export class Announcements {
   }
 
   subscribersOf(address: string | undefined): Subscriber[] {
-    return [...this.#subscribers].filter((subscriber) => subscriber.address === address);
+    return [...this.#subscribers].filter((subscriber) => subscriber.client?.peer.address === address);
   }
 
   /** Hangs up on the phones that nobody is registered with any more. */
@@ -109,7 +113,10 @@ export class Announcements {
   }
 
   #tell(address: string, event?: MessageEvent): void {
-    for (const subscriber of this.subscribersOf(address)) subscriber.onEvent(event);
+    const subscribers = this.subscribersOf(address);
+    // An event has its service's number, but a connection made by channel never learns the number of its own.
+    const isOwn = new Set(subscribers.map(({ client }) => client)).size === 1;
+    for (const subscriber of subscribers) subscriber.onEvent(event, isOwn);
   }
 
   #changed(): void {

@@ -14,14 +14,14 @@ const GOODBYE_WAIT_MS = 2000;
 /** Keeps one phone announcing its messages to the shared server, through each of its connections. */
 export class Registration {
   readonly #announcements: Announcements;
-  readonly #subscriber: Subscriber & { address: string | undefined };
+  readonly #subscriber: Subscriber & { client: ObexClient | undefined };
   #client?: ObexClient;
   #agreed = false;
   #refusals = 0;
   #nextTry = 0;
 
-  constructor(place: Settings, handlers: Omit<Subscriber, 'address'>) {
-    this.#subscriber = { ...handlers, address: undefined };
+  constructor(place: Settings, handlers: Omit<Subscriber, 'client'>) {
+    this.#subscriber = { ...handlers, client: undefined };
     this.#announcements = Announcements.join(place, this.#subscriber);
   }
 
@@ -37,7 +37,7 @@ export class Registration {
 
   /** A phone's yes proves nothing; only its connection to us does. */
   get isAnnouncing(): boolean {
-    return this.#agreed && this.#announcements.isConnected(this.#subscriber.address);
+    return this.#agreed && this.#announcements.isConnected(this.#client?.peer.address);
   }
 
   get wantsQuickRetry(): boolean {
@@ -48,7 +48,7 @@ export class Registration {
   async renew(client: ObexClient, signal: AbortSignal): Promise<void> {
     if (client !== this.#client) this.#follow(client);
     if (!this.#announcements.isUp || this.isAnnouncing || performance.now() < this.#nextTry) return;
-    this.#subscriber.address = client.peer.address;
+    this.#subscriber.client = client;
     try {
       // To a phone that believes it is announcing, a second yes changes nothing.
       if (this.#agreed) await setNotifications(client, false, { signal });
@@ -65,7 +65,8 @@ export class Registration {
   }
 
   async close(): Promise<void> {
-    const isLast = this.#announcements.subscribersOf(this.#subscriber.address).length === 1;
+    const ofPhone = this.#announcements.subscribersOf(this.#client?.peer.address);
+    const isLast = ofPhone.filter(({ client }) => client === this.#client).length === 1;
     if (this.#client && this.#agreed && isLast) {
       await settlesWithin(setNotifications(this.#client, false), GOODBYE_WAIT_MS);
     }
@@ -78,7 +79,7 @@ export class Registration {
     this.#refusals = this.#nextTry = 0;
     client.signal.addEventListener('abort', () => {
       this.#agreed = false;
-      this.#subscriber.address = undefined;
+      this.#subscriber.client = undefined;
       this.#announcements.prune();
     });
   }

@@ -70,8 +70,8 @@ export class MessageWatcher {
     this.#registration =
       announceAt &&
       new Registration(announceAt, {
-        onEvent: (event) => {
-          if (event) this.#arrivals.note(event);
+        onEvent: (event, isOwn) => {
+          if (event && isOwn) this.#arrivals.note(event);
           const trouble = event && TROUBLES.get(event.event);
           if (trouble) onError(new ObexError('OBEX_REFUSED', trouble));
           if (!event || event.event === 'NewMessage') this.#lookNow();

@@ -390,6 +390,19 @@ describe('watching a phone', () => {
     await second.gives([]);
   });
 
+  it("takes no handle from one of a phone's message services for a message of another", async () => {
+    const mail = await new TestPhone({ port: 0 }, announceAt).start();
+    cleanups.push(() => mail.stop());
+    fill(numbered(120, 'old'));
+    const ofTexts = await listening();
+    const ofMail = await listening({ of: mail, file: `${file}2` });
+    await until(() => mail.notifier, 'the second service to announce');
+    for (const watching of [ofMail, ofTexts, ofTexts, ofMail]) await watching.gives([]);
+    assert.deepEqual([ofTexts.errors, ofMail.errors], [[], []]);
+    await ofMail.close();
+    assert.equal(mail.requests.at(-1).appParams.toString('hex'), '0e0100');
+  });
+
   it('lets nobody announce whom it has not registered with', async () => {
     phone.denies = 0xc3;
     const { is, errors } = watch();
