@@ -1,3 +1,15 @@
+/** Gives a function that runs each task once those before it have ended, however they ended. */
+export function oneAtATime(): <Result>(task: () => Result | Promise<Result>) => Promise<Result> {
+  let before: Promise<unknown> = Promise.resolve();
+  const nothing = (): undefined => undefined;
+  return (task) => {
+    const result = before.then(task);
+    // The result is not kept, since it may be large.
+    before = result.then(nothing, nothing);
+    return result;
+  };
+}
+
 /**
  * Lets callers share slow work, such as a sync. Each call is served by a round that starts after it, together with all
  * the others that came while the round before was running.
@@ -5,20 +17,15 @@
 export function inRounds<Item = void, Result = void>(
   work: (items: Item[]) => Promise<Result>,
 ): (item: Item) => Promise<Result> {
-  let before: Promise<unknown> = Promise.resolve();
+  const inTurn = oneAtATime();
   let next: { items: Item[]; result: Promise<Result> } | undefined;
   return (item) => {
     if (!next) {
       const items: Item[] = [];
-      const result = before.then(() => {
+      const result = inTurn(() => {
         next = undefined;
         return work(items);
       });
-      // The result is not kept, since it may be large.
-      before = result.then(
-        () => undefined,
-        () => undefined,
-      );
       next = { items, result };
     }
     next.items.push(item);

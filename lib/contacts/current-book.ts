@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import { isUint8Array } from 'node:util/types';
 import { ObexError, toObexError } from '../errors';
 import { splitTag } from '../mail/details';
+import { oneAtATime } from '../rounds';
 import { inTurns } from '../steps';
 import type { CardError, Cards, ReadOptions } from '../vcard/read';
 import { AddressBook, type AddressBookOptions } from './address-book';
@@ -58,7 +59,8 @@ function untagged(email: string): string {
 
 export class CurrentBook {
   #last?: { source: unknown; content: string; comparedAt: number; edition: Edition; isSettled?: boolean };
-  #turn: Promise<unknown> = Promise.resolve();
+  /** Callers wait in line, so that messages keep their order, and a burst of them reads the book once. */
+  readonly #inTurn = oneAtATime();
   /** The entries that the last edition of a list was made from. */
   #entries: unknown[] = [];
 
@@ -67,19 +69,12 @@ export class CurrentBook {
   }
 
   inFile(file: string): Promise<Edition> {
-    return this.#queue(() => this.#readFile(file));
+    return this.#inTurn(() => this.#readFile(file));
   }
 
   /** `value` is a list of contacts, or the text or bytes of a file. `name` says where it is, for errors. */
   inValue(value: unknown, name: string): Promise<Edition> {
-    return this.#queue(() => this.#readValue(value, name));
-  }
-
-  /** Callers wait in line, so that messages keep their order, and a burst of them reads the book once. */
-  #queue(read: () => Promise<Edition>): Promise<Edition> {
-    const edition = this.#turn.then(read);
-    this.#turn = edition.catch(() => undefined);
-    return edition;
+    return this.#inTurn(() => this.#readValue(value, name));
   }
 
   async #readValue(value: unknown, name: string): Promise<Edition> {

@@ -2,6 +2,7 @@ import { unlink } from 'node:fs/promises';
 import { memorySink } from '../obex/objects/memory-sink';
 import type { BodySink } from '../obex/objects/object';
 import { byteLength } from '../obex/wire/byte-queue';
+import { oneAtATime } from '../rounds';
 import { giveAllBack } from '../slabs';
 import { attempt, ignore } from './errors';
 import type { FileWriter } from './file-writer';
@@ -19,7 +20,8 @@ export class MemoryStore {
   #held = 0;
   /** What the bodies in memory are expected to come to. Going by this spares moving them when they are half there. */
   #expected = 0;
-  #readingBack: Promise<unknown> = Promise.resolve();
+  /** Bodies that end together must not all be read back into memory together. */
+  readonly #inTurn = oneAtATime();
 
   constructor(private readonly budget = DEFAULT_BUDGET) {}
 
@@ -84,10 +86,7 @@ export class MemoryStore {
     };
   }
 
-  /** One at a time, so that bodies that end together are not all in memory together. */
   #readBack(file: FileWriter): Promise<Buffer> {
-    const body = this.#readingBack.then(() => attempt('read a body back', file.readBack()));
-    this.#readingBack = body.then(ignore, ignore);
-    return body;
+    return this.#inTurn(() => attempt('read a body back', file.readBack()));
   }
 }

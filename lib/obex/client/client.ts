@@ -1,5 +1,6 @@
 import { ObexError, toObexError } from '../../errors';
 import type { Link, Peer } from '../../link';
+import { oneAtATime } from '../../rounds';
 import type { Attributes } from '../objects/attributes';
 import { checkAuthOptions } from '../session/auth';
 import { Channel } from '../channel/channel';
@@ -50,7 +51,7 @@ export class ObexClient {
   /** After a Not Found, the current folder itself may be gone. */
   #folderInDoubt = false;
   #current?: { exchange: Exchange; result: Promise<Response> };
-  #queue: Promise<unknown> = Promise.resolve();
+  readonly #queue = oneAtATime();
 
   constructor(
     link: Link,
@@ -269,7 +270,7 @@ export class ObexClient {
 
   #inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
     const { channel } = this.#connection;
-    const result = this.#queue.then(async () => {
+    return this.#queue(async () => {
       // Such bytes would be taken for the next answer, and could pass for a Success.
       if (channel.hasUnreadBytes)
         await channel.close(
@@ -278,7 +279,5 @@ export class ObexClient {
       this.signal.throwIfAborted();
       return work();
     });
-    this.#queue = result.catch(() => undefined);
-    return result;
   }
 }

@@ -1,5 +1,6 @@
 // A journal commits all the syncs that wait for it at once, so a crowd is served fastest if all its syncs wait
 // together. Node's threads are too few for that, and are needed by others. Where syncs pile up, a process takes them.
+import { oneAtATime } from '../../rounds';
 import { disk } from './calls';
 import { SyncProcess } from './sync-process';
 
@@ -17,6 +18,8 @@ interface Sync {
 
 const waiting: Sync[] = [];
 const helper = new SyncProcess();
+/** A process that died with many syncs in hand must not leave all the threads taken. */
+const inTurn = oneAtATime();
 let running = 0;
 
 function isPiledUp(): boolean {
@@ -35,16 +38,8 @@ function dispatch(): void {
   if (isPiledUp()) helper.start();
   if (!helper.isReady) return;
   // Whatever went wrong there, our own descriptor still tells of any write that failed.
-  for (const sync of waiting.splice(0)) sync.settle(helper.sync(sync.path).catch(() => syncHere(sync.fd)));
-}
-
-let lastHere: Promise<unknown> = Promise.resolve();
-
-/** One at a time, so that a process that died with many in hand does not leave all the threads taken. */
-function syncHere(fd: number): Promise<void> {
-  const outcome = lastHere.then(() => disk.fsync(fd));
-  lastHere = outcome.catch(() => undefined);
-  return outcome;
+  for (const sync of waiting.splice(0))
+    sync.settle(helper.sync(sync.path).catch(() => inTurn(() => disk.fsync(sync.fd))));
 }
 
 /** Puts an open file or folder on the disk itself. It must stay open, and at `path`, meanwhile. */

@@ -1,10 +1,11 @@
+import { oneAtATime } from '../../../rounds';
 import { Cleanup } from './cleanup';
 
 /** Something that this process has one of at most. It is set up for its first user, and undone after its last. */
 export class Shared<Thing> {
   #current?: { thing: Thing; cleanup: Cleanup };
   #users = 0;
-  #turn: Promise<unknown> = Promise.resolve();
+  readonly #inTurn = oneAtATime();
 
   constructor(private readonly setUp: (cleanup: Cleanup) => Promise<Thing>) {}
 
@@ -32,11 +33,5 @@ export class Shared<Thing> {
     if (--this.#users > 0) return;
     await this.#current?.cleanup.run();
     this.#current = undefined;
-  }
-
-  #inTurn<Result>(step: () => Promise<Result>): Promise<Result> {
-    const result = this.#turn.then(step);
-    this.#turn = result.catch(() => undefined);
-    return result;
   }
 }

@@ -1,3 +1,4 @@
+import { oneAtATime } from '../../../rounds';
 import type { Adapter } from './adapter';
 
 /**
@@ -9,7 +10,7 @@ import type { Adapter } from './adapter';
 export class Visibility {
   #wanted = false;
   #shownByUs = false;
-  #changes: Promise<unknown> = Promise.resolve();
+  readonly #inTurn = oneAtATime();
 
   private constructor(private readonly adapter: Adapter) {}
 
@@ -23,9 +24,7 @@ export class Visibility {
 
   want(wanted: boolean): Promise<void> {
     this.#wanted = wanted;
-    const change = this.#changes.then(() => this.#apply());
-    this.#changes = change.catch(() => undefined);
-    return change;
+    return this.#inTurn(() => this.#apply());
   }
 
   async #apply(): Promise<void> {
