@@ -1,8 +1,10 @@
 // Many of OpenOBEX's clients at once, each sending a small file again and again under its own name.
 import assert from 'node:assert/strict';
-import { execFile, execFileSync } from 'node:child_process';
+import { execFile, execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { mkdirSync, readdirSync, renameSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
+import { createInterface } from 'node:readline';
 import { promisify } from 'node:util';
 import { compiled, slowSyncs } from '../support/compiled';
 import { scratchFolder, seededBytes } from '../support/files';
@@ -26,19 +28,48 @@ async function storing(folder, total, job) {
   return total / seconds;
 }
 
+/** Starting and ending 200 programs takes both cores for a second, which no gateway's senders do. So that is left out. */
+async function connectedSenders(port, files, count) {
+  const script = `for file; do "$0" put ${port} "$file" ${count} <&3 || echo failed & done 3<&0; wait`;
+  const shell = spawn('sh', ['-c', script, openobexPeer(), ...files], {
+    env: { ...process.env, PEER_WAITS: '1' },
+    stdio: ['pipe', 'pipe', 'inherit'],
+  });
+  const exited = once(shell, 'exit');
+  const lines = createInterface(shell.stdout)[Symbol.asyncIterator]();
+  async function allWait() {
+    for (let left = files.length; left > 0; left--) assert.equal((await lines.next()).value, 'waiting');
+  }
+  await allWait();
+  const goOn = Buffer.alloc(files.length);
+  return {
+    async send() {
+      shell.stdin.write(goOn);
+      await allWait();
+    },
+    async end() {
+      shell.stdin.end(goOn);
+      await exited;
+    },
+  };
+}
+
 async function crowdAt(env) {
   const [inbox, sources] = [diskFolder(), scratchFolder()];
   const receiver = keep(await receivingGateway({ inbox, shared: diskFolder(), env }));
-  const send = (senders, count) => {
+  async function send(senders, count, around = (job) => job()) {
     const files = Array.from({ length: senders }, (_, index) => path.join(sources, `sensor-${index}.csv`));
     for (const file of files) writeFileSync(file, seededBytes(1024));
-    const script = `for file; do "$0" put ${receiver.ports.folder} "$file" ${count} >/dev/null & done; wait`;
-    return storing(inbox, senders * count, () => run('sh', ['-c', script, openobexPeer(), ...files]));
-  };
+    const crowd = await connectedSenders(receiver.ports.folder, files, count);
+    return storing(inbox, senders * count, () => around(crowd.send)).finally(crowd.end);
+  }
   async function readsBeside(senders, count, disk) {
-    await receiver.call('/read');
-    await send(senders, count);
-    const times = (await receiver.call('/reads')).times.sort((a, b) => a - b);
+    let times;
+    await send(senders, count, async (job) => {
+      await receiver.call('/read');
+      await job();
+      times = (await receiver.call('/reads')).times.sort((a, b) => a - b);
+    });
     const [usual, worst] = [median(times), times[Math.floor(times.length * 0.99)]];
     const ours = `${usual.toFixed(1)} ms; p99 ${worst.toFixed(1)} ms`;
     return {
