@@ -1,6 +1,7 @@
 import injectNode from '@node-red/nodes/core/common/20-inject.js';
 import assert from 'node:assert/strict';
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { unconfirmed } from '../../lib/transports/bluetooth/linux/device';
 import { scratchFolder, seededBytes } from '../support/files';
 import { startFlow, stopFlow } from '../support/flows';
 import { clientNodes, useBluetoothLab } from './support/bluetooth-flows';
@@ -26,6 +27,9 @@ import { PATIENCE, run, start } from './support/programs';
 const note = seededBytes(2000);
 const file = fileWith('note.txt', note);
 const isShut = async () => !(await adapterIs('hci0', 'Pairable')) && !(await adapterIs('hci0', 'Discoverable'));
+const strangersEntry = () => readFileSync(`/var/lib/bluetooth/${US}/${STRANGER}/info`, 'utf8');
+const holdsStrangersKey = async (adapter) =>
+  (await run('grep', ['-rl', 'LinkKey', `/var/lib/bluetooth/${adapter}`])).includes(STRANGER);
 
 describe('pairing from a flow', () => {
   useBluetoothLab({ reset: true });
@@ -85,12 +89,86 @@ describe('pairing from a flow', () => {
     await flow.act('open-pairing');
     const phone = strangerPairs('no-screen');
     assert.equal((await flow.event('confirm')).code, undefined);
-    assert.deepEqual(await flow.pairedAddresses(), [PHONE]);
     await flow.act('confirm', false);
     await flow.event('rejected');
     await phone;
-    const stored = () => run('grep', ['-rl', 'LinkKey', `/var/lib/bluetooth/${US}`]);
-    await eventually(async () => !(await stored()).includes(STRANGER), 'the key to go');
+    assert.ok(!(await holdsStrangersKey(US)));
+  });
+
+  describe('where the kernel gives a device with no screen its key unasked', () => {
+    /** Older kernels always do. The lab's does so once it believes that we have no screen either. */
+    async function openUnasking() {
+      const flow = await startPairingFlow();
+      await flow.act('open-pairing');
+      // Without a terminal, btmgmt never ends.
+      await run('sh', ['-c', 'script -qec "btmgmt --index hci0 io-cap 3" /dev/null </dev/null']);
+      return flow;
+    }
+    async function strangerHasKey(flow) {
+      const phone = strangerPairs('no-screen');
+      await flow.event('confirm');
+      await eventually(() => /Alias=/.test(strangersEntry()), 'the mark to be stored');
+      assert.ok(await holdsStrangersKey(US));
+      assert.deepEqual(await flow.pairedAddresses(), [PHONE]);
+      await phone;
+    }
+
+    it('counts it as paired once it is accepted, under its own name', async () => {
+      const flow = await openUnasking();
+      await strangerHasKey(flow);
+      await flow.act('confirm', true);
+      await flow.event('paired');
+      assert.deepEqual((await flow.pairedAddresses()).sort(), [PHONE, STRANGER]);
+      await eventually(() => !/Alias=./.test(strangersEntry()), 'the mark to go');
+    });
+
+    it('counts it as unpaired if the power failed before anyone answered', async () => {
+      const flow = await openUnasking();
+      await strangerHasKey(flow);
+      await labBluetooth('kill');
+      await flow.event('closed');
+      await labBluetooth('start', 'power');
+      unconfirmed.clear();
+      assert.ok(await holdsStrangersKey(US));
+      assert.deepEqual(await flow.pairedAddresses(), [PHONE]);
+      await flow.act('open-pairing');
+      assert.ok(!(await holdsStrangersKey(US)));
+    });
+
+    it('keeps no key that comes after pairing has closed', async () => {
+      await run('sh', ['-c', 'mountpoint -q /sys/kernel/debug || mount -t debugfs debugfs /sys/kernel/debug']);
+      writeFileSync('/sys/kernel/debug/bluetooth/hci2/auto_accept_delay', '5000');
+      const air = start('stdbuf', ['-oL', 'btmon']);
+      await eventually(() => air.output.includes('hci2'), 'btmon');
+      const flow = await openUnasking();
+      const phone = strangerPairs('no-screen');
+      await eventually(() => air.output.includes('User Confirmation Request'), 'the pairing to be under way');
+      await flow.act('close-pairing');
+      assert.equal((await flow.event('rejected')).address, STRANGER);
+      await eventually(() => air.output.includes('New Link Key'), 'the key');
+      await Promise.all([phone, air.stop()]);
+      assert.ok(!(await holdsStrangersKey(US)));
+    });
+  });
+
+  it('pairs by a PIN with a device from before Simple Pairing', async () => {
+    await run('hciconfig', ['hci2', 'sspmode', '0']);
+    const flow = await startPairingFlow();
+    await flow.act('open-pairing');
+    const phone = strangerPairs();
+    assert.equal((await flow.event('confirm')).pin, '0000');
+    await flow.act('confirm', true);
+    await flow.event('paired');
+    assert.equal(await phone, 'PIN 0000\n');
+    assert.deepEqual((await flow.pairedAddresses()).sort(), [PHONE, STRANGER]);
+  });
+
+  it('lets nobody pair with another adapter meanwhile', async () => {
+    const flow = await startPairingFlow({ node: { accept: 'all' } });
+    await flow.act('open-pairing');
+    assert.ok(!(await adapterIs('hci1', 'Pairable')));
+    await assert.rejects(run('phone-pair', ['hci2', PHONE, 'no-screen']), /Authentication/);
+    assert.ok(!(await holdsStrangersKey(PHONE)));
   });
 
   it('pairs outward with a device that no search has found, and sends on that bond after a restart', async () => {
@@ -105,12 +183,36 @@ describe('pairing from a flow', () => {
     await phone.stop();
     await linksGone();
     await labBluetooth('stop', 'start', 'power');
-    assert.match(readFileSync(`/var/lib/bluetooth/${US}/${STRANGER}/info`, 'utf8'), /LinkKey/);
+    assert.match(strangersEntry(), /LinkKey/);
     const folder = scratchFolder();
     await obexdServer(folder);
     const { obex } = await flow.run('put', { payload: note, obex: { name: 'note.txt' } }, PATIENCE);
     assert.equal(obex.peer.address, STRANGER);
     assert.ok(readFileSync(`${folder}/note.txt`).equals(note));
+  });
+
+  it('knows a phone that paired under a private address: takes its file, encrypts towards it, and unpairs it', async () => {
+    await run('lab-bluetooth', ['reset'], { env: { ...process.env, LAB_LOW_ENERGY: '1' } });
+    assert.match(await run('private-pair', ['hci0', 'hci2']), /^\/org\/bluez\/hci0\/dev_[4-7]/);
+    await linksGone();
+    const flow = await startPairingFlow();
+    assert.deepEqual((await flow.pairedAddresses()).sort(), [PHONE, STRANGER]);
+    await obexdSender();
+    await obexdSend(STRANGER, file);
+    assert.equal((await flow.assertReceives(note)).peer.address, STRANGER);
+    await linksGone();
+    await stopFlow();
+
+    // This server asks for no encryption, so any that the link has is the sender's doing.
+    const open = await startPairingFlow({
+      server: { adapter: 'hci2', allow: 'anyone' },
+      others: clientNodes({ address: STRANGER, channel: 9 }),
+    });
+    await open.run('put', { payload: note, obex: { name: 'note.txt' } }, PATIENCE);
+    await open.assertReceives(note);
+    assert.match(await run('hcitool', ['-i', 'hci0', 'con']), /ENCRYPT/);
+    await open.act('unpair');
+    assert.deepEqual(await open.pairedAddresses(), [PHONE]);
   });
 
   it('says so when the device declines', async () => {

@@ -1,3 +1,4 @@
+import { Socket } from 'node:net';
 import type { Message, MessageBus } from 'dbus-native';
 import { messageOf, ObexError, toObexError } from '../../../errors';
 import { optionalPackage } from '../../../lazy';
@@ -74,7 +75,8 @@ export class Bluez {
       this.#failure ??= error;
       this.close();
     };
-    this.#bus.connection.on('error', fail).on('handlerError', fail);
+    // Each adapter that is watched adds its listeners, and they all end with the connection.
+    this.#bus.connection.setMaxListeners(0).on('error', fail).on('handlerError', fail);
   }
 
   static async open(): Promise<Bluez> {
@@ -150,6 +152,12 @@ export class Bluez {
     const dot = method.lastIndexOf('.');
     const untyped = handler as (...args: unknown[]) => unknown;
     this.#bus.setMethodCallHandler(path, method.slice(0, dot), method.slice(dot + 1), [untyped, signature]);
+  }
+
+  /** Lets the process end while this is open. */
+  unref(): void {
+    const { stream } = this.#bus.connection;
+    if (stream instanceof Socket) stream.unref();
   }
 
   close(): void {

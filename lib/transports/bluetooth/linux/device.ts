@@ -9,6 +9,7 @@ export interface DeviceProperties {
   Address: string;
   AddressType?: string;
   Name?: string;
+  Alias?: string;
   Paired?: boolean;
   /** From BlueZ 5.65. */
   Bonded?: boolean;
@@ -21,6 +22,8 @@ export interface DeviceProperties {
 
 /** The paths of devices that have got a key unasked. They count as paired only once someone has accepted them. */
 export const unconfirmed = new Set<string>();
+/** The same mark as BlueZ stores it, so that it outlasts this process. */
+export const UNCONFIRMED_ALIAS = 'Not accepted in Node-RED';
 
 /** A device that BlueZ has an entry for, at this D-Bus path. */
 export interface KnownDevice extends DeviceProperties {
@@ -40,13 +43,14 @@ export interface Device {
 export function toDevice({
   Address,
   Name,
+  Alias,
   Paired,
   Bonded,
   Trusted,
   path = '',
 }: DeviceProperties & { path?: string }): Device {
   const hasKey = Bonded ?? (Paired === true && Trusted === true);
-  return { peer: peerAt(Address, Name), paired: hasKey && !unconfirmed.has(path) };
+  return { peer: peerAt(Address, Name), paired: hasKey && !unconfirmed.has(path) && Alias !== UNCONFIRMED_ALIAS };
 }
 
 /** A random address marks Low Energy, which carries no OBEX. */

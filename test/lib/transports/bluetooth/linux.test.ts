@@ -9,6 +9,7 @@ import { connect } from '../../../../lib/transports/bluetooth/linux/connect';
 import { connectError } from '../../../../lib/transports/bluetooth/linux/connect-errors';
 import { discover } from '../../../../lib/transports/bluetooth/linux/discover';
 import { listen } from '../../../../lib/transports/bluetooth/linux/listen';
+import { watchDevices } from '../../../../lib/transports/bluetooth/linux/pairing/device-changes';
 import { scratchFolder } from '../../../support/files';
 
 const Address = '00:1A:7D:DA:71:13';
@@ -86,6 +87,25 @@ describe('a device whose D-Bus path spells another address', () => {
 
   it('does not lend its key to the address in the path', async () => {
     assert.equal((await (await adapterWith(bonded)).device(PRIVATE)).paired, false);
+  });
+});
+
+describe('a device that is announced with its key', () => {
+  it('has just paired, unless its adapter or bluetoothd has just come back', async () => {
+    const [listeners, reported] = [[], []];
+    let stop;
+    const bluez = { watch: (_, listener) => listeners.push(listener), onGone: (report) => (stop = report) };
+    await watchDevices(bluez, (path) => reported.push(path));
+    const add = (path, kind, properties) =>
+      listeners.forEach((each) => each({ member: 'InterfacesAdded', body: [path, { [kind]: properties }] }));
+    const addDevice = (path, Bonded = true) => add(path, 'org.bluez.Device1', { Bonded });
+    addDevice('/hci0/new');
+    addDevice('/hci0/passing', false);
+    add('/hci1', 'org.bluez.Adapter1', {});
+    addDevice('/hci1/stored');
+    stop();
+    addDevice('/hci0/stored');
+    assert.deepEqual(reported, ['/hci0/new']);
   });
 });
 

@@ -1,20 +1,24 @@
 // BlueZ puts each question about pairing to one agent. This is the one that servers, flows and editors share.
 import type { PairingRequest } from '../../pairing-event';
-import { type Adapter, ADAPTER } from '../adapter';
+import type { Adapter } from '../adapter';
 import { Bluez, dbusNameOf, PROPERTIES } from '../bluez';
 import type { Cleanup } from '../cleanup';
-import { DEVICE, deviceAt, type DeviceProperties, type KnownDevice, toDevice, unconfirmed } from '../device';
+import { DEVICE, deviceAt, type DeviceProperties, type KnownDevice, toDevice } from '../device';
 import { Shared } from '../shared';
+import { watchDevices } from './device-changes';
 import { announce } from './events';
 import {
   addInvitation,
   type Invitation,
   invitationsFor,
+  invitationsOn,
   invitingAdapter,
   judge,
   removeInvitation,
 } from './invitations';
-import { AGENT_PATH, forgetScreen, manageAgent, unpairableAdapters } from './screen';
+import { AGENT_PATH, agentTurn, manageAgent, settle, unpairableAdapters } from './pairable';
+import { forgetScreen } from './screen';
+import { expectKey, keepOnlyIf, refuseLateKeys, removeUnconfirmed } from './unasked-keys';
 
 /** For devices from before Bluetooth 2.1, which ask their user for a PIN. */
 const LEGACY_PIN = '0000';
@@ -34,7 +38,11 @@ class Agent {
   readonly #chores = new Set<Promise<void>>();
   #asking?: AbortController;
 
-  constructor(readonly bluez: Bluez) {
+  /** `unpairable` are the adapters that were so before it came. */
+  constructor(
+    readonly bluez: Bluez,
+    readonly unpairable: Adapter[],
+  ) {
     const answer = (member: string, signature: string, handler: (...args: never[]) => unknown): void =>
       bluez.answer(AGENT_PATH, `org.bluez.Agent1.${member}`, signature, handler);
     answer('RequestAuthorization', '', (path: string) => this.#decide(path, {}));
@@ -51,9 +59,9 @@ class Agent {
   }
 
   watchDevices(): Promise<void> {
-    return this.bluez.watch(`member='PropertiesChanged',arg0='${DEVICE}'`, ({ path = '', body = [] }) => {
+    return watchDevices(this.bluez, (path, changes) => {
       // It fails only if the device or bluetoothd has gone, and then there is nothing left to do.
-      const chore = this.#onChange(path, body[1] as Partial<DeviceProperties>).catch(() => undefined);
+      const chore = this.#onChange(path, changes).catch(() => undefined);
       this.#chores.add(chore);
       void chore.then(() => this.#chores.delete(chore));
     });
@@ -71,6 +79,7 @@ class Agent {
     const { peer, paired } = toDevice(device);
     const request = { peer, ...shown, ...(paired && { again: true }) };
     const verdict = await judge(adapter, request, signal);
+    if (verdict === 'accepted') expectKey(path);
     if (verdict === 'accepted' && !paired) this.#accepted.set(path, request);
     announce(adapter, { event: verdict, ...request });
     if (verdict !== 'accepted') throw rejected();
@@ -87,57 +96,70 @@ class Agent {
     if (!Bonded && device?.Bonded) return;
     const hasKey = device?.Bonded ?? device?.Paired;
     if ((!hasKey && Connected !== false) || !this.#accepted.delete(path)) return;
-    if (hasKey) unconfirmed.delete(path);
     if (device && hasKey) await markPaired(this.bluez, device);
     const { peer } = device ? toDevice(device) : accepted;
     announce(adapter, { ...accepted, peer, event: hasKey ? 'paired' : 'failed' });
   }
 
-  /** The kernel pairs with a device that has no screen and asks nobody. So the question comes afterwards. */
-  async #review(adapter: Adapter, path: string): Promise<void> {
-    // If any of this fails, as when the adapter goes away, the device goes on counting as unpaired.
-    unconfirmed.add(path);
-    const device = await deviceAt(this.bluez, path);
-    if (!device) return;
-    const { peer } = toDevice(device);
-    const wasChosen = invitationsFor(adapter, peer.address).some(({ outward }) => outward);
-    const isWelcome = wasChosen || (await judge(adapter, { peer })) === 'accepted';
-    if (!isWelcome) await this.bluez.call(adapter.path, `${ADAPTER}.RemoveDevice`, 'o', path);
-    unconfirmed.delete(path);
-    announce(adapter, { event: isWelcome ? 'paired' : 'rejected', peer });
+  /** Where the kernel has paired unasked, the question comes afterwards. */
+  #review(adapter: Adapter, path: string): Promise<void> {
+    return keepOnlyIf(this.bluez, adapter, path, async (peer) => {
+      const wasChosen = invitationsFor(adapter, peer.address).some(({ outward }) => outward);
+      return wasChosen || (await judge(adapter, { peer })) === 'accepted';
+    });
   }
+}
+
+const uninvited = (adapters: Adapter[]): Adapter[] => adapters.filter(({ name }) => invitationsOn(name).length === 0);
+
+/** One that has been unplugged does not keep the others open. */
+async function shut(adapters: Adapter[]): Promise<void> {
+  await Promise.allSettled(adapters.map((adapter) => adapter.set('Pairable', false)));
 }
 
 const sharedAgent = new Shared(async (cleanup) => {
   const bluez = await Bluez.open();
   cleanup.add(() => bluez.close());
-  const agent = new Agent(bluez);
+  await removeUnconfirmed(bluez);
+  const agent = new Agent(bluez, await agentTurn(() => unpairableAdapters(bluez)));
+  const { unpairable, used } = agent;
   await agent.watchDevices();
-  const unpairable = await unpairableAdapters(bluez);
-  cleanup.add(async () => {
-    for (const adapter of unpairable) if (agent.used.has(adapter.name)) await adapter.set('Pairable', false);
-  });
-  cleanup.add(() => manageAgent(bluez, 'UnregisterAgent').then(() => forgetScreen(bluez, unpairable)));
+  const leave = (): Promise<void> =>
+    manageAgent(bluez, 'UnregisterAgent')
+      .then(() => forgetScreen(bluez, unpairable))
+      .finally(() => shut(unpairable.filter(({ name }) => used.has(name))));
+  cleanup.add(() => agentTurn(() => refuseLateKeys(unpairable, leave)));
   cleanup.add(() => agent.finishChores());
   return agent;
 });
 
-/** Puts an invitation in force until `cleanup` runs. Gives the agent's connection, on which to start a pairing. */
-export async function invite(invitation: Invitation, cleanup: Cleanup): Promise<Bluez> {
-  const { adapter, outward } = invitation;
-  const { bluez, used } = await sharedAgent.use(cleanup);
-  addInvitation(invitation);
-  cleanup.add(() => removeInvitation(invitation));
+async function register({ bluez, unpairable }: Agent, asDefault: boolean): Promise<void> {
   // Without a screen the kernel would pair unasked on every adapter, and BlueZ would refuse a device that pairs anew.
   await manageAgent(bluez, 'RegisterAgent', 'DisplayYesNo').catch((error: unknown) => {
     if (dbusNameOf(error) !== 'org.bluez.Error.AlreadyExists') throw error;
   });
-  if (!outward) await manageAgent(bluez, 'RequestDefaultAgent');
+  if (asDefault) await manageAgent(bluez, 'RequestDefaultAgent');
+  await settle(uninvited(unpairable), true);
+  await shut(uninvited(unpairable));
+}
+
+/** Puts an invitation in force until `cleanup` runs. Gives the agent's connection, on which to start a pairing. */
+export async function invite(invitation: Invitation, cleanup: Cleanup): Promise<Bluez> {
+  const { adapter, outward } = invitation;
+  const agent = await sharedAgent.use(cleanup);
+  const own = agent.unpairable.filter(({ name }) => name === adapter.name);
+  addInvitation(invitation);
+  const withdraw = (): Promise<void> => {
+    removeInvitation(invitation);
+    return shut(uninvited(own));
+  };
+  cleanup.add(() => agentTurn(() => refuseLateKeys(own, withdraw)));
+  await agentTurn(() => refuseLateKeys(uninvited(agent.unpairable), () => register(agent, !outward)));
   // An adapter that is not pairable goes through the motions, and keeps no key.
-  used.add(adapter.name);
+  agent.used.add(adapter.name);
   await adapter.onChange(({ Pairable }) => {
     if (Pairable === false && !cleanup.started) adapter.set('Pairable', true).catch(() => undefined);
   });
   await adapter.set('Pairable', true);
-  return bluez;
+  return agent.bluez;
 }
