@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { scratchFolder } from '../support/files';
+import { startFlow } from '../support/flows';
 import { startServer, useBluetoothLab } from './support/bluetooth-flows';
 import { eventually, fileWith, labBluetooth, obexdSender, PHONE, setAdapter, US } from './support/bluez';
 import { PATIENCE, run, start } from './support/programs';
@@ -44,6 +45,15 @@ describe('obex-presence', () => {
         .map(({ payload }) => payload),
       ['leave', 'arrive'],
     );
+  });
+
+  it('waits for an answer before it hangs up, since the bluetoothd of a device could freeze', async () => {
+    const air = start('stdbuf', ['-oL', 'btmon', '--index', 'hci0']);
+    await eventually(() => air.output.includes('hci0'), 'btmon');
+    const flow = await startFlow([presence({ interval: 600 })]);
+    await flow.out('news').next(PATIENCE);
+    await eventually(() => air.output.includes('L2CAP: Disconnection Request'), 'the end of the call');
+    assert.match(air.output.split('L2CAP: Disconnection Request')[0], /SDP: Service Search Attribute Response/);
   });
 
   it('calls no absent device while a file is coming in', async () => {

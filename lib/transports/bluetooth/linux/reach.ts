@@ -1,26 +1,26 @@
 import { ObexError, systemCodeOf } from '../../../errors';
 import type { Adapter } from './adapter';
-import { BluetoothSocket } from './socket';
+import { SdpLink } from './sdp';
 
-/** Every device keeps its list of services here, and shows it without a key or a question to its user. */
-const SDP_PSM = 1;
+/** The service that tells a device's maker. Any would do, and this one has a short answer. */
+const DEVICE_ID = 0x1200;
 const NO_ANSWER = ['EHOSTDOWN', 'ETIMEDOUT'];
 const ANSWERED_NO = ['ECONNREFUSED', 'ECONNRESET', 'EACCES', 'EBADE', 'EMLINK'];
 /** The adapter itself gives up after five seconds, unless the call has to wait for its turn. */
 const CALL_TIMEOUT_MS = 20_000;
 
 /** Calls a device by its address, which it answers even while it is hidden from searches. Fails with a system error. */
-export async function call(adapter: Adapter, address: string, signal: AbortSignal): Promise<BluetoothSocket> {
+export async function call(adapter: Adapter, address: string, signal: AbortSignal): Promise<SdpLink> {
   signal.throwIfAborted();
   const attempt = new AbortController();
   const giveUp = (): void => attempt.abort();
   const timer = setTimeout(giveUp, CALL_TIMEOUT_MS);
   signal.addEventListener('abort', giveUp);
   try {
-    return await BluetoothSocket.open('l2cap', (socket) => {
-      socket.bind({ address: adapter.address, port: 0 });
-      return socket.connect({ address, port: SDP_PSM }, attempt.signal);
-    });
+    const link = await SdpLink.open(adapter.address, address, attempt.signal);
+    // A device's bluetoothd freezes if a caller hangs up before it has accepted the call. An answer shows that it has.
+    await link.search(DEVICE_ID, attempt.signal).catch(() => undefined);
+    return link;
   } catch (error) {
     signal.throwIfAborted();
     throw attempt.signal.aborted ? Object.assign(new Error('connect ETIMEDOUT'), { code: 'ETIMEDOUT' }) : error;

@@ -40,7 +40,7 @@ function failure(peer: Peer, cause: unknown): ObexError {
 /** Resolves with what went wrong, if anything did. */
 async function runPairing(agent: Bluez, adapter: Adapter, address: string, signal: AbortSignal): Promise<unknown> {
   // A link gives BlueZ an entry for a device that no search has shown it, and keeps it from pairing by Low Energy.
-  const socket = await call(adapter, address, signal).catch(async (error: unknown) => {
+  const link = await call(adapter, address, signal).catch(async (error: unknown) => {
     signal.throwIfAborted();
     throw connectError(error, await adapter.device(address));
   });
@@ -54,7 +54,7 @@ async function runPairing(agent: Bluez, adapter: Adapter, address: string, signa
     // Once this is answered, the pairing holds the link.
     await deviceAt(agent, device.path);
   } finally {
-    await socket.close();
+    await link.close();
   }
   const stopped = new Promise((resolve) => {
     if (signal.aborted) resolve(signal.reason);
