@@ -50,13 +50,16 @@ export class Arrivals {
   /** The connection on which the inbox was last gone through. */
   #client?: ObexClient;
   readonly #announced = new Map<string, MessageEvent>();
-  readonly #tries = new Tries();
+  readonly #tries: Tries;
 
   constructor(
     private readonly phone: string,
     private readonly file: SeenFile,
     private readonly handlers: ArrivalHandlers,
-  ) {}
+    patienceMs?: number,
+  ) {
+    this.#tries = new Tries(patienceMs);
+  }
 
   /** A message is waiting to be asked for again. */
   get isBehind(): boolean {

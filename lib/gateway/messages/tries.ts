@@ -5,6 +5,8 @@ import { ResponseCode } from '../../obex/wire/codes';
 import type { Mark } from './seen';
 
 const MAX_TRIES = 3;
+/** A phone that is busy or out of reach for less than this loses no message by it. */
+const PATIENCE_MS = 180_000;
 
 /** A fetch that drops the link may meet its message again under another handle. */
 function keyOf({ handle, time, digest }: Mark): string {
@@ -27,7 +29,9 @@ export function passedOver(
 }
 
 export class Tries {
-  readonly #counts = new Map<string, number>();
+  readonly #counts = new Map<string, { count: number; since: number }>();
+
+  constructor(private readonly patienceMs = PATIENCE_MS) {}
 
   get size(): number {
     return this.#counts.size;
@@ -38,10 +42,12 @@ export class Tries {
   }
 
   /** Gives whether the message is worth another try. */
-  fail(mark: Mark, { code }: ObexError): boolean {
-    const count = (this.#counts.get(keyOf(mark)) ?? 0) + 1;
-    this.#counts.set(keyOf(mark), count);
-    return count < MAX_TRIES && code !== 'OBEX_TOO_LARGE';
+  fail(mark: Mark, error: ObexError): boolean {
+    const tries = this.#counts.get(keyOf(mark)) ?? { count: 0, since: performance.now() };
+    this.#counts.set(keyOf(mark), tries);
+    if (error.code === 'OBEX_TOO_LARGE') return false;
+    const mayPass = !leavesPhoneUsable(error) && performance.now() - tries.since < this.patienceMs;
+    return ++tries.count < MAX_TRIES || mayPass;
   }
 
   forget(mark: Mark): void {

@@ -31,6 +31,8 @@ export interface WatchOptions {
   file: string;
   /** How often to look while the phone announces nothing. */
   intervalMs?: number;
+  /** How long a fetch may hang, be put off or drop the link before its message is passed over. */
+  patienceMs?: number;
   /** The link fields at which the phone finds our notification server. Over Bluetooth, the device's adapter. */
   announceAt?: Settings;
   onMessage: (message: PhoneMessage, peer: Peer) => void;
@@ -62,10 +64,15 @@ export class MessageWatcher {
     const { file, onMessage, onError } = options;
     const transport = transportName(link);
     const phone = `${transport} ${textSetting(link, transport === 'tcp' ? 'host' : 'address') ?? ''}`.toUpperCase();
-    this.#arrivals = new Arrivals(phone.replace(/[:-]/g, ''), new SeenFile(file, onError), {
-      onMessage: (message) => this.#client && onMessage(message, { ...this.#client.peer }),
-      onError,
-    });
+    this.#arrivals = new Arrivals(
+      phone.replace(/[:-]/g, ''),
+      new SeenFile(file, onError),
+      {
+        onMessage: (message) => this.#client && onMessage(message, { ...this.#client.peer }),
+        onError,
+      },
+      options.patienceMs,
+    );
     const { announceAt = transport === 'bluetooth' ? { transport, adapter: link.adapter } : undefined } = options;
     this.#registration =
       announceAt &&

@@ -313,13 +313,24 @@ describe('watching a phone', () => {
         if (++tries === 1) stuck.handle = `047${stuck.handle.slice(3)}`;
         return answer(request);
       };
-      const { gives, errors } = watch({ timeoutMs: 1000 });
+      const { gives, errors } = watch({ timeoutMs: 1000, patienceMs: 0 });
       await until(() => errors.length > 0, 'the error');
       await gives(['behind']);
       assert.deepEqual([tries, errors.length], [3, 1]);
       assert.match(errors[0].message, new RegExp(`${stuck.handle} of 2026-01-31T08:00:07.* from "\\+15550100"`));
     });
   }
+
+  it('loses no message to a phone that is busy for some seconds', async () => {
+    await (await listening()).close();
+    const [first] = fill(['first', 'second']);
+    let refusals = 3;
+    phone.intercept = ({ name }) => (name === first.handle && refusals-- > 0 ? { code: 0xd3 } : undefined);
+    const { gives, texts, errors } = watch();
+    await until(() => texts.length > 0, 'a text', 20_000);
+    await gives(['first', 'second']);
+    assert.deepEqual(errors, []);
+  });
 
   it('asks again for a message that the phone would not give, though a later one has passed it', async () => {
     fill(numbered(120, 'old'));
