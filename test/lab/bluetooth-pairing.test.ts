@@ -1,7 +1,6 @@
 import injectNode from '@node-red/nodes/core/common/20-inject.js';
 import assert from 'node:assert/strict';
 import { readFileSync, writeFileSync } from 'node:fs';
-import { unconfirmed } from '../../lib/transports/bluetooth/linux/device';
 import { scratchFolder, seededBytes } from '../support/files';
 import { startFlow, stopFlow } from '../support/flows';
 import { clientNodes, useBluetoothLab } from './support/bluetooth-flows';
@@ -128,7 +127,6 @@ describe('pairing from a flow', () => {
       await labBluetooth('kill');
       await flow.event('closed');
       await labBluetooth('start', 'power');
-      unconfirmed.clear();
       assert.ok(await holdsStrangersKey(US));
       assert.deepEqual(await flow.pairedAddresses(), [PHONE]);
       await flow.act('open-pairing');

@@ -7,15 +7,7 @@ import { DEVICE, deviceAt, type DeviceProperties, type KnownDevice, toDevice } f
 import { Shared } from '../shared';
 import { watchDevices } from './device-changes';
 import { announce } from './events';
-import {
-  addInvitation,
-  type Invitation,
-  invitationsFor,
-  invitationsOn,
-  invitingAdapter,
-  judge,
-  removeInvitation,
-} from './invitations';
+import { addInvitation, type Invitation, invitationsOn, invitingAdapter, judge, removeInvitation } from './invitations';
 import { AGENT_PATH, agentTurn, manageAgent, settle, unpairableAdapters } from './pairable';
 import { forgetScreen } from './screen';
 import { expectKey, keepOnlyIf, refuseLateKeys, removeUnconfirmed } from './unasked-keys';
@@ -103,9 +95,13 @@ class Agent {
 
   /** Where the kernel has paired unasked, the question comes afterwards. */
   #review(adapter: Adapter, path: string): Promise<void> {
+    // An outward pairing may have ended by the time that the device has been looked up.
+    const invitations = invitationsOn(adapter.name);
+    const chosen = invitations.flatMap(({ outward, addresses = [] }) => (outward ? addresses : []));
+    const isOthersDoing =
+      invitations.every(({ outward }) => outward) && !this.unpairable.some(({ name }) => name === adapter.name);
     return keepOnlyIf(this.bluez, adapter, path, async (peer) => {
-      const wasChosen = invitationsFor(adapter, peer.address).some(({ outward }) => outward);
-      return wasChosen || (await judge(adapter, { peer })) === 'accepted';
+      return isOthersDoing || chosen.includes(peer.address) || (await judge(adapter, { peer })) === 'accepted';
     });
   }
 }

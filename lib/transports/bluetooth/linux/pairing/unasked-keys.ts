@@ -3,7 +3,7 @@
 import type { Peer } from '../../../../link';
 import { Adapter, ADAPTER } from '../adapter';
 import { Bluez, PROPERTIES } from '../bluez';
-import { DEVICE, deviceAt, toDevice, unconfirmed, UNCONFIRMED_ALIAS } from '../device';
+import { DEVICE, deviceAt, type KnownDevice, toDevice, unconfirmed, UNCONFIRMED_ALIAS } from '../device';
 import { watchDevices } from './device-changes';
 import { announce } from './events';
 import { invitingAdapter } from './invitations';
@@ -19,6 +19,11 @@ export function expectKey(path: string): void {
   expected.set(path, setTimeout(() => expected.delete(path), LONGEST_PAIRING_MS).unref());
 }
 
+/** Where nobody has chosen one, BlueZ shows the device's name or address as its alias. */
+function chosenAlias({ Alias = '', Name, Address }: KnownDevice): string {
+  return [Name, Address.replaceAll(':', '-'), UNCONFIRMED_ALIAS].includes(Alias) ? '' : Alias;
+}
+
 /** Removes a new key unless `isWelcome`. If any of this fails, or the process ends, the device counts as unpaired. */
 export async function keepOnlyIf(
   bluez: Bluez,
@@ -32,12 +37,18 @@ export async function keepOnlyIf(
   const device = await deviceAt(bluez, path);
   if (!device) return void unconfirmed.delete(path);
   await setAlias(UNCONFIRMED_ALIAS);
-  const { peer } = toDevice(device);
-  const keeps = await isWelcome(peer);
-  if (keeps) await setAlias('');
-  else await bluez.call(adapter.path, `${ADAPTER}.RemoveDevice`, 'o', path);
-  unconfirmed.delete(path);
-  announce(adapter, { event: keeps ? 'paired' : 'rejected', peer });
+  try {
+    const { peer } = toDevice(device);
+    const keeps = await isWelcome(peer);
+    if (keeps) await setAlias(chosenAlias(device));
+    else await bluez.call(adapter.path, `${ADAPTER}.RemoveDevice`, 'o', path);
+    unconfirmed.delete(path);
+    announce(adapter, { event: keeps ? 'paired' : 'rejected', peer });
+  } catch (error) {
+    // The stored mark goes with the device, but this one would stick to a key that someone makes later.
+    unconfirmed.delete(path);
+    throw error;
+  }
 }
 
 /** Removes the keys that were never judged, so that their devices can pair anew. */
