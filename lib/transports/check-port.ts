@@ -32,6 +32,6 @@ async function tryPort(settings: Settings, owner: unknown): Promise<Finding> {
 export async function checkPort(settings: Settings, owner?: unknown): Promise<Finding[]> {
   const finding = await tryPort(settings, owner);
   if (!LOOPBACK.test(textSetting(settings, 'host') ?? 'localhost')) return [finding];
-  const message = 'Only programs on this machine can connect. To let other machines in, set Host to 0.0.0.0.';
+  const message = 'Only programs on this machine can connect. To let other machines in, set Listen on to 0.0.0.0.';
   return [finding, { topic: 'host', message, isNote: true }];
 }

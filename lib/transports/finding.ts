@@ -13,6 +13,7 @@ export interface Finding {
     | 'power'
     | 'obexd'
     | 'class'
+    | 'paired'
     | 'port'
     | 'host';
   message: string;

@@ -25,10 +25,11 @@ export = defineNode('obex-presence', ({ RED, node, config, status }) => {
   const watching = watchPresence(config, {
     signal: stopped.signal,
     onError,
-    onChange(operation, peer) {
+    onChange(operation, peer, isRepeat) {
       const adapter = textSetting(config, 'adapter');
       const device = { transport: 'bluetooth', address: peer.address, ...(adapter && { adapter }) };
-      const msg = { topic: peer.address, payload: operation, obex: { operation, peer: { ...peer }, device } };
+      const obex = { operation, peer: { ...peer }, device, ...(isRepeat && { again: true }) };
+      const msg = { topic: peer.address, payload: operation, obex };
       node.send(msg);
     },
     onRound({ present, watched }) {

@@ -47,11 +47,12 @@ describe('obex-presence', () => {
     );
   });
 
-  it('waits for an answer before it hangs up, since the bluetoothd of a device could freeze', async () => {
+  it('repeats an arrival, and hangs up only once answered, since a device could freeze otherwise', async () => {
     const air = start('stdbuf', ['-oL', 'btmon', '--index', 'hci0']);
     await eventually(() => air.output.includes('hci0'), 'btmon');
-    const flow = await startFlow([presence({ interval: 600 })]);
-    await flow.out('news').next(PATIENCE);
+    const flow = await startFlow([presence({ repeat: 1 })]);
+    const isRepeat = async () => (await flow.out('news').next(PATIENCE)).obex.again;
+    assert.deepEqual([await isRepeat(), await isRepeat()], [undefined, true]);
     await eventually(() => air.output.includes('L2CAP: Disconnection Request'), 'the end of the call');
     assert.match(air.output.split('L2CAP: Disconnection Request')[0], /SDP: Service Search Attribute Response/);
   });

@@ -222,7 +222,7 @@ describe('the admin routes', () => {
     it('tries the port, and tells who has it', async () => {
       const [free, note] = await check('new', { port: ports.nobody });
       assert.deepEqual([free.code, note.isNote], [undefined, true]);
-      assert.match(note.message, /set Host to 0\.0\.0\.0/);
+      assert.match(note.message, /set Listen on to 0\.0\.0\.0/);
       const [own] = await check('share', { port: ports.share });
       assert.deepEqual(own, { topic: 'port', message: `This node is listening on port ${ports.share}.` });
       const [taken] = await check('new', { port: '${OTHER_PORT}' });

@@ -13,7 +13,7 @@ const MAX_INTERVAL = 86_400;
 const MAX_RETRY_MS = 5000;
 
 export interface PresenceOptions {
-  onChange: (operation: 'arrive' | 'leave', peer: Peer) => void;
+  onChange: (operation: 'arrive' | 'leave', peer: Peer, isRepeat?: boolean) => void;
   /** Every device has had its turn. */
   onRound?: (counts: { present: number; watched: number }) => void;
   /** It cannot look, as when the adapter is unplugged, and will try again. Nobody leaves meanwhile. */
@@ -23,19 +23,24 @@ export interface PresenceOptions {
 
 /** Who is here, going by the answers to calls. */
 export class Attendance {
-  readonly #present = new Map<string, { peer: Peer; misses: number }>();
+  readonly #present = new Map<string, { peer: Peer; misses: number; toldAt: number }>();
 
-  constructor(private readonly onChange: PresenceOptions['onChange']) {}
+  /** A device that stays arrives again after `repeatMs`. */
+  constructor(
+    private readonly onChange: PresenceOptions['onChange'],
+    private readonly repeatMs = Infinity,
+  ) {}
 
   get count(): number {
     return this.#present.size;
   }
 
-  record(peer: Peer, answered: boolean | undefined): void {
+  record(peer: Peer, answered: boolean | undefined, now = performance.now()): void {
     const entry = this.#present.get(peer.address);
     if (answered) {
-      this.#present.set(peer.address, { peer, misses: 0 });
-      if (!entry) this.onChange('arrive', peer);
+      const isDue = !entry || now - entry.toldAt >= this.repeatMs;
+      this.#present.set(peer.address, { peer, misses: 0, toldAt: isDue ? now : entry.toldAt });
+      if (isDue) this.onChange('arrive', peer, entry !== undefined);
     } else if (answered === false && entry && ++entry.misses === MISSES_TO_LEAVE) {
       this.#leave(entry.peer);
     }
@@ -58,8 +63,9 @@ export async function watchPresence(settings: Settings, options: PresenceOptions
   const adapter = adapterSetting(settings);
   const addresses = addressesSetting(settings, 'addresses');
   const intervalMs = (numberSetting(settings, 'interval', 1, MAX_INTERVAL) ?? DEFAULT_INTERVAL) * 1000;
+  const repeatMs = (numberSetting(settings, 'repeat', 1, MAX_INTERVAL) ?? Infinity) * 1000;
   requireBluez('Noticing devices', 'Use obex-discover here.');
-  const attendance = new Attendance(onChange);
+  const attendance = new Attendance(onChange, repeatMs);
 
   async function round(): Promise<number> {
     try {

@@ -50,6 +50,9 @@ class Inspection {
       }
       this.#pass('power', 'It is switched on, and not blocked (rfkill).');
       if (serving) await this.#checkRival(adapter, serving);
+      if (this.status.paired.length === 0) {
+        this.findings.push({ topic: 'paired', message: 'No device is paired yet. Press Pair now.', isNote: true });
+      }
       this.findings.push({ topic: 'class', message: describeClass(deviceClass), isNote: true });
     } catch (error) {
       // A switch for the whole machine takes the adapter away.

@@ -9,5 +9,5 @@ export default {
   },
   'obex-discover': blank('transport adapter scanTime'),
   'obex-bluetooth': { ...blank('action address duration adapterName adapter'), accept: 'confirmed' },
-  'obex-presence': blank('adapter addresses interval'),
+  'obex-presence': blank('adapter addresses interval repeat'),
 };

@@ -5,12 +5,12 @@ const peer = { transport: 'bluetooth', address: '00:1A:7D:DA:71:13' };
 
 describe('who is near', () => {
   /** In `calls`, + is an answer, - a miss, and ? a call that could not be made. Gives a mark for each. */
-  function changesFor(calls) {
+  function changesFor(calls, repeatMs?) {
     let change;
-    const attendance = new Attendance((operation) => (change = operation[0]));
-    const marks = [...calls].map((call) => {
+    const attendance = new Attendance((operation, _, again) => (change = again ? 'r' : operation[0]), repeatMs);
+    const marks = [...calls].map((call, now) => {
       change = '.';
-      attendance.record(peer, { '+': true, '-': false }[call]);
+      attendance.record(peer, { '+': true, '-': false }[call], now);
       return change;
     });
     return marks.join('');
@@ -26,6 +26,10 @@ describe('who is near', () => {
 
   it('counts a call that could not be made for nothing', () => {
     assert.equal(changesFor('?+????--?-'), '.a.......l');
+  });
+
+  it('repeats the arrival of a device that stays, but only when it answers', () => {
+    assert.equal(changesFor('+++++?-+++---+', 3), 'a..r...r....la');
   });
 
   it('lets a device leave that is unpaired', () => {
