@@ -10,7 +10,7 @@ import { announce } from './events';
 import { addInvitation, type Invitation, invitationsOn, invitingAdapter, judge, removeInvitation } from './invitations';
 import { AGENT_PATH, agentTurn, manageAgent, settle, unpairableAdapters } from './pairable';
 import { forgetScreen } from './screen';
-import { expectKey, keepOnlyIf, refuseLateKeys, removeUnconfirmed } from './unasked-keys';
+import { expectKey, expectNoKey, keepOnlyIf, refuseLateKeys, removeUnconfirmed } from './unasked-keys';
 
 /** For devices from before Bluetooth 2.1, which ask their user for a PIN. */
 const LEGACY_PIN = '0000';
@@ -71,8 +71,10 @@ class Agent {
     const { peer, paired } = toDevice(device);
     const request = { peer, ...shown, ...(paired && { again: true }) };
     const verdict = await judge(adapter, request, signal);
-    if (verdict === 'accepted') expectKey(path);
-    if (verdict === 'accepted' && !paired) this.#accepted.set(path, request);
+    if (verdict === 'accepted' && !paired) {
+      this.#accepted.set(path, request);
+      expectKey(path);
+    }
     announce(adapter, { event: verdict, ...request });
     if (verdict !== 'accepted') throw rejected();
     return null;
@@ -88,6 +90,7 @@ class Agent {
     if (!Bonded && device?.Bonded) return;
     const hasKey = device?.Bonded ?? device?.Paired;
     if ((!hasKey && Connected !== false) || !this.#accepted.delete(path)) return;
+    expectNoKey(path);
     if (device && hasKey) await markPaired(this.bluez, device);
     const { peer } = device ? toDevice(device) : accepted;
     announce(adapter, { ...accepted, peer, event: hasKey ? 'paired' : 'failed' });
@@ -116,6 +119,7 @@ async function shut(adapters: Adapter[]): Promise<void> {
 const sharedAgent = new Shared(async (cleanup) => {
   const bluez = await Bluez.open();
   cleanup.add(() => bluez.close());
+  expectNoKey();
   await removeUnconfirmed(bluez);
   const agent = new Agent(bluez, await agentTurn(() => unpairableAdapters(bluez)));
   const { unpairable, used } = agent;

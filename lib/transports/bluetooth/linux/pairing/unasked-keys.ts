@@ -19,6 +19,15 @@ export function expectKey(path: string): void {
   expected.set(path, setTimeout(() => expected.delete(path), LONGEST_PAIRING_MS).unref());
 }
 
+/** A pairing that has ended, or that a new window will ask about, lets no later key through. */
+export function expectNoKey(path?: string): void {
+  for (const [each, timer] of expected) {
+    if (path !== undefined && path !== each) continue;
+    clearTimeout(timer);
+    expected.delete(each);
+  }
+}
+
 /** Where nobody has chosen one, BlueZ shows the device's name or address as its alias. */
 function chosenAlias({ Alias = '', Name, Address }: KnownDevice): string {
   return [Name, Address.replaceAll(':', '-'), UNCONFIRMED_ALIAS].includes(Alias) ? '' : Alias;
