@@ -20,6 +20,8 @@ export class ErrorOutlet {
   ofClient(error: ObexError, { operation, folder, peer }: ServerConnection, request?: ServerRequest): void {
     // Clients find out whether a folder exists by trying to enter it.
     if (operation === 'setpath' && error.code === 'OBEX_NOT_FOUND') return;
+    // A deploy stops the Catch nodes too.
+    if (error.code === 'OBEX_CLOSED') this.node.log(error.message);
     const name = safeName(request?.name);
     this.#tally.add(error, { operation, name, folder, code: error.responseCode, peer: { ...peer } });
   }
@@ -27,6 +29,12 @@ export class ErrorOutlet {
   ofListener(error: ObexError): void {
     // It may come before the whole flow has started, and with it the Catch nodes.
     setImmediate(() => this.#tally.add(error, undefined));
+  }
+
+  /** The log keeps the reason even if a Catch node takes it, since at a start no editor is open to show it. */
+  ofOutage(error: ObexError): void {
+    this.node.log(`Not listening. ${error.message}`);
+    this.ofListener(error);
   }
 
   close(): void {

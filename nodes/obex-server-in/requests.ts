@@ -91,7 +91,9 @@ export class RequestOutlet {
   #stop(): void {
     this.#deploys.close();
     const { serviceUnavailable: responseCode } = ResponseCode;
-    this.#stopped = new ObexError('OBEX_CLOSED', 'The flow was stopped before it had the object.', { responseCode });
+    const message =
+      'The flow was stopped before it had the request. A new file in an inbox stays, and comes out at the next start.';
+    this.#stopped = new ObexError('OBEX_CLOSED', message, { responseCode });
     for (const request of this.#own) request.fail(this.#stopped);
   }
 

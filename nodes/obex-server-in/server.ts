@@ -52,7 +52,7 @@ function start(context: NodeContext, errors: ErrorOutlet): void {
     onDown(thrown) {
       const error = inFormsWords(context.RED, thrown);
       // It keeps trying, which is no reason to fill the log.
-      if (outage?.message !== error.message) errors.ofListener(error);
+      if (outage?.message !== error.message) errors.ofOutage(error);
       display.setPlace((outage = error));
     },
   });
@@ -69,6 +69,6 @@ export function runServer(context: NodeContext): void {
   } catch (thrown) {
     const error = inFormsWords(context.RED, thrown);
     context.status.failed(error);
-    errors.ofListener(error);
+    errors.ofOutage(error);
   }
 }

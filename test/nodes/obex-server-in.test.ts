@@ -215,6 +215,7 @@ describe('obex-server-in', () => {
     const flow = await startFlow([{ id: 'server', type: 'obex-server-in', port }]);
     assert.equal((await flow.errors.next()).error.code, 'OBEX_IN_USE');
     await flow.status('server', /port is in use/);
+    assert.ok(flow.node('server').log.calledWithMatch(/^Not listening.*port is in use/));
     await wire.closeAll();
     assert.equal(await flow.listening('server'), `127.0.0.1:${port}`);
   });
@@ -246,6 +247,14 @@ describe('obex-server-in', () => {
     assert.deepEqual([await isListening(flow.port), tree()], [false, ['a.txt']]);
     await client.closed();
     await until(() => held() <= before, 'handles to close', 1000);
+  });
+
+  it('logs the file that a deploy breaks off, though there is a Catch node', async () => {
+    const flow = await startInbox();
+    await (await rawClient(flow.port)).ask(packet(0x02, wire.name('b.txt'), wire.body('half')));
+    const server = flow.node('server');
+    await server.close();
+    assert.ok(server.log.calledWithMatch(/b\.txt.*stopped|stopped.*b\.txt/));
   });
 
   it('keeps apart two files whose names differ only in what is dropped', async () => {

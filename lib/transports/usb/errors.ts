@@ -36,7 +36,7 @@ export function linkLost(address: string, cause: unknown): ObexError {
   const reason = messageOf(cause);
   // Many host controllers report a pulled cable as a fault, before the hub has noticed.
   const what = /Disconnected|Fault/.test(reason)
-    ? 'was unplugged, or its cable failed. Plug it in, then send again.'
+    ? 'was unplugged, or its cable failed. Plug it in, and the nodes carry on. A transfer that broke must be sent again.'
     : `broke off a transfer (${reason}). Send again; if that fails too, unplug it and plug it in again.`;
   return new ObexError('OBEX_LINK_LOST', `The USB device ${address} ${what}`, { cause });
 }

@@ -47,7 +47,10 @@ export function chooseAdapter(devices: Device[], { usbId, socket }: AdapterChoic
   if (name !== undefined && !chip) throw new ObexError('OBEX_UNSUPPORTED', noDriver(`${name} (${usbId})`));
   if (!device) {
     const where = socket === undefined ? 'plugged in' : `in the socket ${socket}`;
-    throw new ObexError('OBEX_NO_DEVICE', `No ${name ?? 'infrared adapter'} (${usbId}) is ${where}. ${SEARCH}`);
+    throw new ObexError(
+      'OBEX_NO_DEVICE',
+      `No ${name ?? 'infrared adapter'} (${usbId}) is ${where}. Once it is, the nodes carry on. ${SEARCH}`,
+    );
   }
   if (!chip) {
     const wayOut = `If it shows up as a serial port, fill in Port instead. ${SEARCH}`;
