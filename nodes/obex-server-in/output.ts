@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { ObexError } from '../../lib/errors';
 import type { Notice } from '../../lib/gateway/server/notice';
+import { oneAtATime } from '../../lib/rounds';
 import { choiceSetting, type Settings } from '../../lib/settings';
 import { attempt } from '../../lib/storage/errors';
 import { asPayload } from '../shared/message/payload';
@@ -25,16 +26,11 @@ export function loadsWholeFiles(config: Settings): boolean {
   return outputSetting(config) === 'buffer' || outputSetting(config) === 'text';
 }
 
-let loading: Promise<unknown> = Promise.resolve();
+const inTurn = oneAtATime();
 
 /** One at a time, so that files that end together leave Node's threads to other flows. */
 function load(file: string): Promise<Buffer> {
-  const body = loading.then(() => attempt(`read ${JSON.stringify(file)}`, readFile(file)));
-  loading = body.then(
-    () => undefined,
-    () => undefined,
-  );
-  return body;
+  return inTurn(() => attempt(`read ${JSON.stringify(file)}`, readFile(file)));
 }
 
 /** What `msg.payload` holds for an object that has arrived. */

@@ -1,6 +1,7 @@
 import { readdir, readFile, rename, rm, stat } from 'node:fs/promises';
 import path from 'node:path';
 import { messageOf, ObexError, systemCodeOf } from '../../errors';
+import { oneAtATime } from '../../rounds';
 import { syncFolder } from '../../storage/durable';
 import { attempt, ignore } from '../../storage/errors';
 import { writeSynced } from './bodies';
@@ -60,7 +61,7 @@ export class Spool {
   readonly #home: Home;
   #lastId = 0;
   #isScanned = false;
-  #turns: Promise<unknown> = Promise.resolve();
+  readonly #queue = oneAtATime();
 
   constructor(readonly folder: string) {
     this.#home = new Home(folder);
@@ -68,18 +69,16 @@ export class Spool {
 
   /** Runs `work` after all earlier work, on a folder that is known to be there. */
   inTurn<Result>(work: () => Promise<Result> | Result): Promise<Result> {
-    const result = this.#turns.then(async () => {
+    const result = this.#queue(async () => {
       if (await this.#home.check()) this.#isScanned = false;
       if (!this.#isScanned) await this.scan();
       return work();
     });
-    this.#turns = result.catch(ignore);
     return attempt(`use the outbox in ${JSON.stringify(this.folder)}`, result);
   }
 
-  async close(): Promise<void> {
-    await this.#turns;
-    this.#home.release();
+  close(): Promise<void> {
+    return this.#queue(() => this.#home.release());
   }
 
   bodyOf(id: string): string {
