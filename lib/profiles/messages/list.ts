@@ -1,7 +1,7 @@
 // Lists a phone's message folders, and the messages in one.
 import { ObexError, toObexError } from '../../errors';
 import { type ListedMessage, parseMessageListing } from '../../messages/listing';
-import { boxOf, handleKey, localPart, readTime } from '../../messages/message';
+import { boxOf, handleKey, localPart, offsetOf, readTime } from '../../messages/message';
 import type { ObexClient } from '../../obex/client/client';
 import { decodeTags, encodeTags, findTag, type TagInput } from '../../obex/wire/tags';
 import { listFolder } from '../file-transfer';
@@ -38,13 +38,36 @@ interface Page {
   zone: string;
 }
 
+/** With any other limit than 0, Android's count is that of the page. */
+const ONLY_COUNT = [{ tag: Tag.maxCount, value: 0, size: 2 }];
+
+async function getListing(
+  client: ObexClient,
+  box: string,
+  tags: TagInput[],
+  signal: AbortSignal | undefined,
+): Promise<{ body: Buffer; count?: Buffer; clock: string }> {
+  await enterBox(client, box, { signal });
+  const request = { name: '', type: 'x-bt/MAP-msg-listing', appParams: encodeTags(tags) };
+  const { body, appParams } = await client.get(request, { signal, maxSize: MAX_PAGE_BYTES });
+  const [count, clock] = [Tag.count, Tag.clock].map((tag) => appParams && findTag(decodeTags(appParams), tag));
+  return { body, count, clock: readTime(clock?.toString()) };
+}
+
+/** The time by the phone's clock, which comes with a listing of no messages, or '' if it does not tell. */
+export async function readClock(client: ObexClient, signal: AbortSignal): Promise<string> {
+  try {
+    return (await getListing(client, 'inbox', ONLY_COUNT, signal)).clock;
+  } catch (error) {
+    if (toObexError(error).responseCode === undefined) throw error;
+    return '';
+  }
+}
+
 async function getPage(client: ObexClient, box: string, tags: TagInput[], { signal }: Abortable): Promise<Page> {
   try {
-    await enterBox(client, box, { signal });
-    const request = { name: '', type: 'x-bt/MAP-msg-listing', appParams: encodeTags(tags) };
-    const { body, appParams } = await client.get(request, { signal, maxSize: MAX_PAGE_BYTES });
-    const [count, clock] = [Tag.count, Tag.clock].map((tag) => appParams && findTag(decodeTags(appParams), tag));
-    const zone = readTime(clock?.toString()).slice(19);
+    const { body, count, clock } = await getListing(client, box, tags, signal);
+    const zone = offsetOf(clock);
     const entries = parseMessageListing(body, boxOf(box));
     for (const entry of entries) if (entry.time && entry.time === localPart(entry.time)) entry.time += zone;
     return { entries, count: count?.length === 2 ? count.readUInt16BE() : undefined, zone };
@@ -84,13 +107,11 @@ export async function* messagePages(
 /** Lists a box. Each message's `text` is only the phone's preview of it; `getMessage` gives the whole. */
 export async function listMessages(client: ObexClient, options: ListOptions = {}): Promise<MessageList> {
   const { box = 'inbox', offset = 0, limit = Infinity, pageSize = DEFAULT_PAGE_SIZE, signal } = options;
-  // With any other limit than 0, Android's count is that of the page. A phone that will not count may still list.
-  const sized = await getPage(client, box, [{ tag: Tag.maxCount, value: 0, size: 2 }], { signal }).catch(
-    (error: unknown) => {
-      if (error instanceof ObexError && meansMissing(error)) return undefined;
-      throw error;
-    },
-  );
+  // A phone that will not count may still list.
+  const sized = await getPage(client, box, ONLY_COUNT, { signal }).catch((error: unknown) => {
+    if (error instanceof ObexError && meansMissing(error)) return undefined;
+    throw error;
+  });
   const filter = inPhoneTime(options, sized?.zone);
   const filters = filterTags(filter);
   const matches = matcher(filter);
