@@ -11,21 +11,21 @@ import { invitingAdapter } from './invitations';
 /** Bluetooth gives a device 30 seconds for each step of a pairing. */
 const LONGEST_PAIRING_MS = 120_000;
 
-/** The paths of devices whose code was accepted here, and whose own user may still be comparing it. */
-const expected = new Map<string, NodeJS.Timeout>();
+/** Until when a key may come, by the path of a device whose code was accepted here. Its own user may still be comparing it. */
+const expectedUntil = new Map<string, number>();
 
 export function expectKey(path: string): void {
-  clearTimeout(expected.get(path));
-  expected.set(path, setTimeout(() => expected.delete(path), LONGEST_PAIRING_MS).unref());
+  expectedUntil.set(path, performance.now() + LONGEST_PAIRING_MS);
 }
 
 /** A pairing that has ended, or that a new window will ask about, lets no later key through. */
 export function expectNoKey(path?: string): void {
-  for (const [each, timer] of expected) {
-    if (path !== undefined && path !== each) continue;
-    clearTimeout(timer);
-    expected.delete(each);
-  }
+  if (path === undefined) expectedUntil.clear();
+  else expectedUntil.delete(path);
+}
+
+function isExpected(path: string): boolean {
+  return performance.now() < (expectedUntil.get(path) ?? 0);
 }
 
 /** Where nobody has chosen one, BlueZ shows the device's name or address as its alias. */
@@ -46,18 +46,17 @@ export async function keepOnlyIf(
   const device = await deviceAt(bluez, path);
   if (!device) return void unconfirmed.delete(path);
   await setAlias(UNCONFIRMED_ALIAS);
+  const { peer } = toDevice(device);
+  let keeps: boolean;
   try {
-    const { peer } = toDevice(device);
-    const keeps = await isWelcome(peer);
+    keeps = await isWelcome(peer);
     if (keeps) await setAlias(chosenAlias(device));
     else await bluez.call(adapter.path, `${ADAPTER}.RemoveDevice`, 'o', path);
-    unconfirmed.delete(path);
-    announce(adapter, { event: keeps ? 'paired' : 'rejected', peer });
-  } catch (error) {
+  } finally {
     // The stored mark goes with the device, but this one would stick to a key that someone makes later.
     unconfirmed.delete(path);
-    throw error;
   }
+  announce(adapter, { event: keeps ? 'paired' : 'rejected', peer });
 }
 
 /** Removes the keys that were never judged, so that their devices can pair anew. */
@@ -120,7 +119,7 @@ class KeyGuard {
 
   #onKey(path: string): void {
     const adapter = this.#adapters.find((each) => each.owns(path));
-    if (!adapter || invitingAdapter(path) || expected.has(path) || unconfirmed.has(path)) return;
+    if (!adapter || invitingAdapter(path) || isExpected(path) || unconfirmed.has(path)) return;
     this.#removals.add(keepOnlyIf(this.bluez, adapter, path, () => false).catch(() => undefined));
   }
 }
