@@ -10,7 +10,7 @@ import { startTapped } from '../support/tapped';
 import { treeDevice } from '../support/tree-device';
 import { until } from '../support/wait';
 import { closeAll } from '../support/wire';
-import { core, newNode, row } from '../support/wiring';
+import { core, newNode, row, rowsOf } from '../support/wiring';
 
 const CSV = 'pump,bar\nä,2\n';
 const PHOTO = seededBytes(70_000);
@@ -111,20 +111,14 @@ for (const isNew of [false, true]) {
       // A bus that is not there, so that no adapter of this machine takes part.
       red = await startTapped(nodes, { env: { DBUS_SYSTEM_BUS_ADDRESS: `unix:path=${at('bus')}` } });
     });
-    afterEach(() =>
-      assert.deepEqual(
-        red.all('errors-out').map(({ error }) => error.message),
-        [],
-      ),
-    );
+    const { result, run, errors } = rowsOf(() => red);
+    afterEach(() => assert.deepEqual(errors(), []));
     after(async () => {
       await red?.stop();
       await peers.closeAll();
       await closeAll();
     });
 
-    const result = async (id) => (await red.next(`${id}-out`)).payload;
-    const run = async (id, fields?) => (await red.press(id, fields), result(id));
     const lastSent = () => Object.values(collector.received.at(-1));
     const sent = async (id, fields?) => (await run(id, fields), lastSent());
 

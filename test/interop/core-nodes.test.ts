@@ -10,7 +10,7 @@ import { startMosquitto } from '../support/mosquitto';
 import { freePort, waitForPort } from '../support/ports';
 import { startTapped } from '../support/tapped';
 import { until } from '../support/wait';
-import { core, newNode, row } from '../support/wiring';
+import { core, newNode, row, rowsOf } from '../support/wiring';
 
 const FILES = {
   'a.csv': 'pump,bar\nä,2\n',
@@ -162,20 +162,14 @@ for (const isNew of [false, true]) {
       for (const port of Object.values(ports).filter(Number.isInteger)) await waitForPort(port);
       await until(() => /Connected to broker/.test(red.log()), 'the broker');
     });
-    afterEach(() =>
-      assert.deepEqual(
-        red.all('errors-out').map(({ error }) => error.message),
-        [],
-      ),
-    );
+    const { result, run, errors } = rowsOf(() => red);
+    afterEach(() => assert.deepEqual(errors(), []));
     after(async () => {
       await red?.stop();
       await peers.closeAll();
     });
 
     const push = async (id, name) => (await peers.client({ port: ports[id] })).put({ name, body: FILES[name] });
-    const result = async (id) => (await red.next(`${id}-out`)).payload;
-    const run = async (id, fields?) => (await red.press(id, fields), result(id));
     const lastSent = () => Object.values(phone.received.at(-1));
     const sent = async (id, fields?) => (await run(id, fields), lastSent());
     /** As a careful writer does, so that a watch node sees it whole. */

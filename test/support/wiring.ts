@@ -77,3 +77,16 @@ export function row(id, ...nodes) {
   }));
   return [...wired, { id: ids.at(-1), type: 'debug', wires: [] }].map((node) => ({ z: 'tab', x: 0, y: 0, ...node }));
 }
+
+/** Drives the rows of a tapped Node-RED, which `red` gives once it has started. */
+export function rowsOf(red) {
+  const result = async (id) => (await red().next(`${id}-out`)).payload;
+  return {
+    result,
+    run: async (id, fields?) => (await red().press(id, fields), result(id)),
+    errors: () =>
+      red()
+        .all('errors-out')
+        .map(({ error }) => error.message),
+  };
+}
